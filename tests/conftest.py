@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,8 @@ settings.load_profile("seeded")
 
 # No test may reach the real download address; nothing listens on this loopback port.
 os.environ["CVRP_DATA_URL"] = "http://127.0.0.1:9/"
+# A shell starts background jobs with Ctrl-C ignored, and the tests that send it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
