@@ -10,9 +10,9 @@ from cvrp.tuned.adjustment import Prices, Schedule, adjust
 from cvrp.tuned.algorithm import SEAM_COLD, SEAM_EFFORT, SEAM_HOT
 from cvrp.tuned.fleet import NOBODY, fitted
 from cvrp.tuned.harmony import Harmony, to_routes, to_tour
-from cvrp.tuned.inheritance import inherit
+from cvrp.tuned.inheritance import inherit, seam
 from cvrp.tuned.memory import Remembered
-from cvrp.tuned.model import build_model
+from cvrp.tuned.model import build_model, renumbered
 from cvrp.tuned.options import Options
 
 
@@ -27,7 +27,8 @@ def improvisation(
         for routes in (base, donor)
     )
     mixture = inherit(next(pair), next(pair), new_state(seed))
-    draft = fitted(model, mixture.tour, mixture.missing, mixture.seam(model), problem.vehicles)
+    focus = seam(mixture.displaced, model.neighbours)
+    draft = fitted(model, mixture.tour, mixture.missing, focus, problem.vehicles)
     schedule = Schedule(SEAM_EFFORT * len(draft.focus), SEAM_HOT, SEAM_COLD, settle=True)
     adjusted = adjust(model, Options(), draft, schedule, Prices(), 1e-3, seed).best
     mixed, mended = (to_routes(order[tour]) for tour in (mixture.tour, adjusted.tour))
@@ -59,4 +60,4 @@ def rebuilt_lengths(instance: Instance, routes: Routes, count: int) -> np.ndarra
 
 
 def _tour(problem: Problem, order: np.ndarray, routes: Routes) -> np.ndarray:
-    return np.argsort(order).astype(np.uint32)[to_tour(problem.to_nodes(routes))]
+    return renumbered(to_tour(problem.to_nodes(routes)), order)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrp.jit import inlined, kernel
 from cvrp.tuned.anneal import HIGHEST_PRICE, STATE, anneal
-from cvrp.tuned.harmony import Harmony, route_count, without_empty_routes
+from cvrp.tuned.harmony import Harmony, measure
 from cvrp.tuned.model import Model
 from cvrp.tuned.options import Options
 from cvrp.tuned.plan import Plan, empty_plan, private_zeros, read_tour, write_tour
@@ -59,23 +60,17 @@ def adjust(
     seed: int,
 ) -> Adjusted:
     """Anneal a draft. It shares nothing that changes, so several can run at once."""
-    rng = private_zeros(1, np.uint64)
-    rng[0] = seed
-    plan = _plan_of(model, draft, prices if options.soft_limits else _PROHIBITIVE)
-    state = _first_state(model, options, schedule, price_step if options.soft_limits else 0.0)
-    stops = len(draft.tour) - route_count(draft.tour) + len(draft.missing) + draft.vehicles
-    last, best = np.zeros((2, stops), np.uint32)
-    settling = int(SETTLING_SHARE * schedule.iterations) if schedule.settle else 0
-    anneal(model, plan, state, draft.focus, best, schedule.iterations - settling, rng)
-    tally = plan.tally[0]
-    learnt = Prices(tally["load_price"] * model.mean_demand / model.spacing, tally["length_price"])
-    if settling:
-        state["price_rise"], state["price_fall"] = 1 + SETTLING_RISE / settling, 1.0
-        anneal(model, plan, state, draft.focus, best, settling, rng)
-    write_tour(model, plan, last)
-    ending = Harmony.of(model, without_empty_routes(last))
-    found = Harmony.of(model, without_empty_routes(best)) if best.any() else ending
-    return Adjusted(ending, found, learnt)
+    if not options.soft_limits:
+        prices, price_step = Prices(HIGHEST_PRICE, HIGHEST_PRICE), 0.0
+    course = _Course(
+        iterations=schedule.iterations,
+        settling=int(SETTLING_SHARE * schedule.iterations) if schedule.settle else 0,
+        temperature=schedule.hot * model.spacing if options.annealing else 0.0,
+        cooling=power(schedule.cold / schedule.hot, 1 / schedule.iterations),
+        price_step=price_step,
+        reconnect=options.reconnect,
+    )
+    return _adjusted(model, draft, course, prices, np.uint64(seed))
 
 
 def power(base: float, exponent: float) -> float:
@@ -83,21 +78,53 @@ def power(base: float, exponent: float) -> float:
     return float(f"{base**exponent:.9g}")
 
 
-_PROHIBITIVE = Prices(HIGHEST_PRICE, HIGHEST_PRICE)
+class _Course(NamedTuple):
+    """A schedule and the options, as the kernel needs them."""
+
+    iterations: int
+    settling: int
+    temperature: float
+    cooling: float
+    price_step: float
+    reconnect: bool
 
 
-def _plan_of(model: Model, draft: Draft, prices: Prices) -> Plan:
-    plan = empty_plan(model, draft.vehicles)
-    plan.tally["load_price"] = prices.load * model.spacing / model.mean_demand
-    plan.tally["length_price"] = prices.length
+@kernel
+def _adjusted(
+    model: Model, draft: Draft, course: _Course, prices: Prices, seed: np.uint64
+) -> Adjusted:
+    """All in one kernel: threads must take turns at whatever is left to Python."""
+    rng, states = private_zeros(1, np.uint64), private_zeros(1, STATE)
+    rng[0] = seed
+    plan = empty_plan(len(model.customers), draft.vehicles)
+    _begin(model, plan, states[0], course, prices)
     read_tour(model, plan, draft.tour, draft.missing)
-    return plan
+    stops = len(draft.tour) + len(draft.missing) + draft.vehicles
+    last, best = private_zeros(stops, np.uint32), private_zeros(stops, np.uint32)
+    anneal(model, plan, states, draft.focus, best, course.iterations - course.settling, rng)
+    tally = plan.tally[0]
+    learnt = Prices(tally.load_price * model.mean_demand / model.spacing, tally.length_price)
+    if course.settling:
+        states[0].price_rise, states[0].price_fall = 1 + SETTLING_RISE / course.settling, 1.0
+        anneal(model, plan, states, draft.focus, best, course.settling, rng)
+    write_tour(model, plan, last)
+    return Adjusted(_harmony(model, last), _harmony(model, best if best[0] else last), learnt)
 
 
-def _first_state(model: Model, options: Options, schedule: Schedule, step: float) -> np.ndarray:
-    temperature = schedule.hot * model.spacing if options.annealing else 0.0
-    cooling = power(schedule.cold / schedule.hot, 1 / schedule.iterations)
-    rise, fall = 1 + step * FEASIBLE_SHARE, 1 - step * (1 - FEASIBLE_SHARE)
-    state = private_zeros(1, STATE)
-    state[0] = temperature, cooling, rise, fall, np.inf, options.reconnect
-    return state
+@inlined
+def _begin(model: Model, plan: Plan, state: np.record, course: _Course, prices: Prices) -> None:
+    plan.tally[0].load_price = prices.load * model.spacing / model.mean_demand
+    plan.tally[0].length_price = prices.length
+    state.temperature, state.cooling = course.temperature, course.cooling
+    state.price_rise = 1 + course.price_step * FEASIBLE_SHARE
+    state.price_fall = 1 - course.price_step * (1 - FEASIBLE_SHARE)
+    state.best_length, state.reconnect = np.inf, course.reconnect
+
+
+@kernel
+def _harmony(model: Model, padded: np.ndarray) -> Harmony:
+    end = len(padded)
+    while end > 1 and padded[end - 2] == 0:
+        end -= 1
+    excess, cost = measure(model, padded[:end])
+    return Harmony(padded[:end], excess, cost)

@@ -7,13 +7,14 @@ import math
 from collections.abc import Iterator
 
 from cvrp.rng import uniform
-from cvrp.tuned.adjustment import Draft, Schedule
+from cvrp.tuned.adjustment import Schedule
 from cvrp.tuned.composition import compose
-from cvrp.tuned.ensemble import Ensemble
+from cvrp.tuned.ensemble import Ensemble, Job
 from cvrp.tuned.fleet import fitted
 from cvrp.tuned.harmony import Harmony
-from cvrp.tuned.inheritance import forget, inherit
+from cvrp.tuned.inheritance import forget, inherit, seam
 from cvrp.tuned.memory import Memory
+from cvrp.tuned.splice import spliced
 
 FIRST_EFFORT, LONGEST_FIRST, REHEARSAL_GROWTH = 100, 16_000, 3
 COMPOSING_SHARE, LEAST_COMPOSING_EFFORT = 0.4, 120
@@ -65,15 +66,18 @@ def improvise(ensemble: Ensemble, memory: Memory, span: float) -> None:
     memory.thin_out(radius)
     repetition = 0.0  # The recent share of improvisations that the memory already held.
 
-    def work() -> Iterator[tuple[Draft, Schedule]]:
+    def jobs() -> Iterator[Job]:
         while ensemble.playing and spent(0) < 1:
             yield _improvisation(ensemble, memory, random_rate=RANDOM_PER_REPETITION * repetition)
 
-    for adjusted in ensemble.play(work()):
-        repetition += (memory.holds(adjusted.best) - repetition) / REPETITION_WINDOW
+    for adjusted in ensemble.play(jobs(), ensemble.queue_length):
+        child, ensemble.prices = adjusted.best, adjusted.prices
+        repetition += (memory.holds(child) - repetition) / REPETITION_WINDOW
+        if ensemble.workers > 1:  # Another worker may have improved the child's base meanwhile.
+            child = spliced(ensemble.model, child, memory, ensemble.fleet)
         left = 1 - spent(0)
-        memory.update(adjusted.best, radius * left * math.sqrt(left))
-        ensemble.offer(adjusted.best)
+        memory.update(child, radius * left * math.sqrt(left))
+        ensemble.offer(child)
 
 
 def memory_size(iterations: float, customers: int) -> int:
@@ -83,17 +87,16 @@ def memory_size(iterations: float, customers: int) -> int:
     return size if size >= SMALLEST_MEMORY else 1
 
 
-def _improvisation(
-    ensemble: Ensemble, memory: Memory, random_rate: float
-) -> tuple[Draft, Schedule]:
+def _improvisation(ensemble: Ensemble, memory: Memory, random_rate: float) -> Job:
     model, rng = ensemble.model, ensemble.rng
     mixture = inherit(*memory.draw_pair(rng), rng)
     hot, effort = SEAM_HOT, SEAM_EFFORT
     if uniform(rng) < random_rate:
-        mixture, hot, effort = forget(model, mixture, rng), QUENCH_HOT, QUENCH_EFFORT
-    draft = fitted(model, mixture.tour, mixture.missing, mixture.seam(model), ensemble.fleet)
+        mixture, hot, effort = forget(mixture, model.neighbours, rng), QUENCH_HOT, QUENCH_EFFORT
+    focus = seam(mixture.displaced, model.neighbours)
+    draft = fitted(model, mixture.tour, mixture.missing, focus, ensemble.fleet)
     iterations = min(effort * len(draft.focus), LONGEST_IMPROVISATION)
-    return draft, Schedule(iterations, hot, SEAM_COLD, settle=True)
+    return Job(draft, Schedule(iterations, hot, SEAM_COLD, settle=True), ensemble.prices)
 
 
 def _first_radius(memory: Memory) -> float:

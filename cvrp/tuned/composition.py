@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.tuned.adjustment import Draft, Schedule, power
-from cvrp.tuned.ensemble import Ensemble
+from cvrp.tuned.adjustment import Draft, Prices, Schedule, power
+from cvrp.tuned.ensemble import Ensemble, Job
 from cvrp.tuned.fleet import NOBODY, fitted
 from cvrp.tuned.harmony import Harmony, route_count
 from cvrp.tuned.parts import FEWEST_ROUTES, divide
@@ -36,23 +37,37 @@ class Slice(NamedTuple):
         return Schedule(self.iterations, first, last, settle=self.end == 1)
 
 
+@dataclass
+class Solo:
+    """One harmony in the making. Its slices must follow each other, on whichever worker."""
+
+    hot: float
+    fleet: int | None
+    prices: Prices
+    tour: np.ndarray
+    best: Harmony | None = None
+
+
 def compose(
     ensemble: Ensemble, start: Harmony, count: int, span: float, hot: float, cold: float
 ) -> list[Harmony]:
     """Make at least `count` harmonies from `start`, in `span` iterations altogether."""
-    heats = (hot * factor for factor in cycle(HEATS))
     divisible = route_count(start.tour) >= FEWEST_ROUTES * ensemble.workers
     if ensemble.customers > LARGEST_WHOLE or (count < ensemble.workers and divisible):
-        return [_in_parts(ensemble, start, span / count, next(heats), cold) for _ in range(count)]
-    harmonies, rounds = [], math.ceil(count / ensemble.workers)
-    for number in range(1, rounds + 1):
-        hots = list(islice(heats, ensemble.workers))
-        fleet = ensemble.fleet if number % TIGHTER_EVERY else _tighter_fleet(ensemble)
-        prices = ensemble.prices
-        harmonies += _side_by_side(ensemble, start, span / rounds, hots, cold, fleet)
-        if fleet != ensemble.fleet:
-            ensemble.prices = prices  # Those of a tighter fleet would be too high.
+        hots = (hot * factor for factor in islice(cycle(HEATS), count))
+        return [_in_parts(ensemble, start, span / count, heat, cold) for heat in hots]
+    count = max(count, ensemble.workers)
+    harmonies = []
+    for numbers in np.array_split(range(count), max(1, count // ensemble.queue_length)):
+        solos = [_solo(ensemble, start, number, hot) for number in numbers.tolist()]
+        _side_by_side(ensemble, solos, span * len(solos) / count, cold)
+        harmonies += [solo.best for solo in solos if solo.best is not None]
     return harmonies
+
+
+def _solo(ensemble: Ensemble, start: Harmony, number: int, hot: float) -> Solo:
+    fleet = ensemble.fleet if (number + 1) % TIGHTER_EVERY else _tighter_fleet(ensemble)
+    return Solo(hot * HEATS[number % len(HEATS)], fleet, ensemble.prices, start.tour)
 
 
 def _tighter_fleet(ensemble: Ensemble) -> int | None:
@@ -62,46 +77,43 @@ def _tighter_fleet(ensemble: Ensemble) -> int | None:
     return fewer if enough and not model.exact_fleet else ensemble.fleet
 
 
-def _slices(ensemble: Ensemble, span: float) -> Iterator[Slice]:
-    spent, workers = ensemble.stopwatch(span), ensemble.workers
-    each = max(1.0, min(span, ensemble.horizon() - ensemble.given_out) / workers)
+def _slices(ensemble: Ensemble, span: float, jobs: int) -> Iterator[Slice]:
+    """Cut `span` iterations into slices, each of which is to be given out `jobs` times."""
+    spent = ensemble.stopwatch(span)
+    each = max(1.0, min(span, ensemble.horizon() - ensemble.given_out) / jobs)
     iterations = math.ceil(min(max(each / FEWEST_SLICES, SHORTEST_SLICE), LONGEST_SLICE, each))
     while ensemble.playing and (begin := spent(0)) < 1:
-        yield Slice(iterations, begin, spent(workers * iterations))
+        yield Slice(iterations, begin, spent(jobs * iterations))
 
 
-def _side_by_side(
-    ensemble: Ensemble,
-    start: Harmony,
-    span: float,
-    hots: list[float],
-    cold: float,
-    fleet: int | None,
-) -> list[Harmony]:
-    """Each worker anneals a copy of its own."""
-    tours = [start.tour] * len(hots)
-    bests: dict[int, Harmony] = {}
-    for step in _slices(ensemble, span):
-        drafts = [_draft(ensemble, tour, fleet) for tour in tours]
-        work = zip(drafts, [step.schedule(hot, cold) for hot in hots], strict=True)
-        for worker, adjusted in enumerate(ensemble.play(work)):
-            tours[worker] = adjusted.last.tour
-            if worker not in bests or adjusted.best.rank < bests[worker].rank:
-                bests[worker] = adjusted.best
-            ensemble.offer(adjusted.best)
-    return list(bests.values())
+def _side_by_side(ensemble: Ensemble, solos: list[Solo], span: float, cold: float) -> None:
+    """The solos take turns, and a worker that ends one's slice goes straight on to another's."""
+    jobs = (
+        Job(_draft(ensemble, solo.tour, solo.fleet), step.schedule(solo.hot, cold), solo.prices)
+        for step in _slices(ensemble, span, len(solos))
+        for solo in solos
+    )
+    for solo, adjusted in zip(cycle(solos), ensemble.play(jobs, len(solos))):
+        solo.tour, solo.prices = adjusted.last.tour, adjusted.prices
+        if solo.best is None or adjusted.best.rank < solo.best.rank:
+            solo.best = adjusted.best
+        if solo.fleet == ensemble.fleet:  # The prices of a tighter fleet would be too high.
+            ensemble.prices = solo.prices
+        ensemble.offer(adjusted.best)
 
 
 def _in_parts(ensemble: Ensemble, start: Harmony, span: float, hot: float, cold: float) -> Harmony:
     """The workers share one tour, and each anneals a different group of its routes."""
     best = current = start
     visits = np.zeros(ensemble.customers + 1, np.int64)
-    for step in _slices(ensemble, span):
+    for step in _slices(ensemble, span, ensemble.workers):
         parts, rest = divide(ensemble.model, current.tour, ensemble.workers, visits, ensemble.rng)
         fleets = _shares_of_fleet(ensemble.fleet, current.tour, parts)
         schedule = step.schedule(hot, cold)._replace(settle=True)
-        work = [(_draft(ensemble, *pair), schedule) for pair in zip(parts, fleets, strict=True)]
-        for index, adjusted in enumerate(ensemble.play(work)):
+        drafts = [_draft(ensemble, *pair) for pair in zip(parts, fleets, strict=True)]
+        jobs = [Job(draft, schedule, ensemble.prices) for draft in drafts]
+        for index, adjusted in enumerate(ensemble.play(jobs, len(jobs))):
+            ensemble.prices = adjusted.prices
             parts[index] = min(adjusted.last, adjusted.best, key=lambda part: part.excess).tour
         current = Harmony.of(ensemble.model, np.concatenate([rest, *parts]))
         best = min(best, current, key=lambda harmony: harmony.rank)

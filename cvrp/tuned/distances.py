@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from cvrp.geometry import Geometry, central_angle, rounded
-from cvrp.jit import inlined
+from cvrp.geometry import NEAREST, UNROUNDED, Geometry, central_angle, rounded
+from cvrp.jit import hot_kernel, inlined
 
 _rounded, _central_angle = inlined(rounded), inlined(central_angle)
 
@@ -52,14 +52,29 @@ def is_symmetric(distances: Distances) -> bool:
 
 
 def _measured(distances: Any, node: int, other: int) -> Any:
+    """Only the usual metrics are merged into the inner loop, which all of them would bloat."""
+    usual_rule = distances.rule == NEAREST or distances.rule == UNROUNDED
+    if distances.radius or distances.divisor != 1 or not usual_rule:
+        return _in_any_metric(distances, node, other)
+    length = np.sqrt(_squared_on_plane(distances.points, node, other))
+    return np.floor(length + 0.5) if distances.rule == NEAREST else length
+
+
+@hot_kernel
+def _in_any_metric(distances: Any, node: int, other: int) -> Any:
     points = distances.points
-    x = points[node, 0] - points[other, 0]
-    y = points[node, 1] - points[other, 1]
     z = points[node, 2] - points[other, 2]
-    length = np.sqrt((x * x + y * y + z * z) / distances.divisor)
+    length = np.sqrt((_squared_on_plane(points, node, other) + z * z) / distances.divisor)
     if distances.radius:
         length = distances.radius * _central_angle(length)
     return _rounded(length, distances.rule) if node != other else 0.0
+
+
+@inlined
+def _squared_on_plane(points: np.ndarray, node: int, other: int) -> float:
+    x = points[node, 0] - points[other, 0]
+    y = points[node, 1] - points[other, 1]
+    return x * x + y * y
 
 
 def _outbound(distances: Any, node: int, other: int) -> Any:

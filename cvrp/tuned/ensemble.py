@@ -7,8 +7,9 @@ on the seed, the iteration budget and the number of workers alone.
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,14 @@ PRICE_STEP = 2e-4
 FIRST_PRICE_STEP, PRICE_WARM_UP = 1e-3, 8_000
 PRICE_CEILING = 1e4
 """On what one adjustment hands the next, so that a spell stuck past a limit is soon forgotten."""
+QUEUED_PER_WORKER = 2
+"""More jobs than threads are given out, so that none waits behind a slow adjustment."""
+
+
+class Job(NamedTuple):
+    draft: Draft
+    schedule: Schedule
+    prices: Prices
 
 
 class Ensemble:
@@ -35,10 +44,11 @@ class Ensemble:
         budget: Budget,
         seed: int,
         workers: int,
-        pool: Executor,
     ) -> None:
         self.model, self.options, self.fleet, self.budget = model, options, fleet, budget
-        self.workers, self.pool, self.rng = workers, pool, new_state(seed)
+        self.workers, self.rng = workers, new_state(seed)
+        self.queue_length = QUEUED_PER_WORKER * workers if workers > 1 else 1
+        self._pool = ThreadPoolExecutor(workers)
         self.customers = len(model.customers) - 1
         self.prices = Prices()
         self.best = Harmony(np.zeros(0, np.uint32), math.inf, math.inf)
@@ -46,6 +56,9 @@ class Ensemble:
         self.given_out = self.done = 0
         self.playing = True
         self._began = budget.elapsed()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
 
     def horizon(self) -> float:
         """The iterations that the whole search will have: its limit, or what the time allows."""
@@ -74,33 +87,35 @@ class Ensemble:
         going_on = self.budget.report(self.done, math.inf if self.best.excess else self.best.cost)
         self.playing = self.playing and going_on
 
-    def play(self, work: Iterable[tuple[Draft, Schedule]]) -> Iterator[Adjusted]:
-        """Adjust each draft, until the work or the iterations run out."""
-        pending: deque[tuple[Schedule, Callable[[], Adjusted]]] = deque()
-        for draft, schedule in work:
-            limit = self.budget.iterations
-            if limit is not None and self.given_out + schedule.iterations > limit:
-                schedule = schedule._replace(iterations=limit - self.given_out)
-            if schedule.iterations == 0:
+    def play(self, jobs: Iterable[Job], at_once: int) -> Iterator[Adjusted]:
+        """Do the jobs while iterations last, with at most `at_once` drawn and not yet yielded."""
+        pending: deque[tuple[Job, Callable[[], Adjusted]]] = deque()
+        for job in map(self._within_budget, jobs):
+            if job.schedule.iterations == 0:
                 break
-            pending.append((schedule, self._start(draft, schedule)))
-            # A queue twice the pool's size keeps every thread busy behind a slow adjustment.
-            if len(pending) >= (2 * self.workers if self.workers > 1 else 1):
+            pending.append((job, self._start(job)))
+            if len(pending) >= at_once:
                 yield self._finish(*pending.popleft())
         while pending:
             yield self._finish(*pending.popleft())
 
-    def _start(self, draft: Draft, schedule: Schedule) -> Callable[[], Adjusted]:
-        step = FIRST_PRICE_STEP if self.given_out < PRICE_WARM_UP else PRICE_STEP
-        seed = int(bits(self.rng))
-        task = partial(adjust, self.model, self.options, draft, schedule, self.prices, step, seed)
-        self.given_out += schedule.iterations
-        return task if self.workers == 1 else self.pool.submit(task).result
+    def _within_budget(self, job: Job) -> Job:
+        limit = self.budget.iterations
+        if limit is None or self.given_out + job.schedule.iterations <= limit:
+            return job
+        return job._replace(schedule=job.schedule._replace(iterations=limit - self.given_out))
 
-    def _finish(self, schedule: Schedule, result: Callable[[], Adjusted]) -> Adjusted:
+    def _start(self, job: Job) -> Callable[[], Adjusted]:
+        step = FIRST_PRICE_STEP if self.given_out < PRICE_WARM_UP else PRICE_STEP
+        task = partial(adjust, self.model, self.options, *job, step, int(bits(self.rng)))
+        self.given_out += job.schedule.iterations
+        return task if self.workers == 1 else self._pool.submit(task).result
+
+    def _finish(self, job: Job, result: Callable[[], Adjusted]) -> Adjusted:
+        """The job's result, with the prices that a job which follows on from it should have."""
         adjusted = result()
-        self.done += schedule.iterations
+        self.done += job.schedule.iterations
         # Once a feasible tour exists, a price that climbed in vain is not worth passing on.
-        if not (schedule.settle and adjusted.best.excess and not self.best.excess):
-            self.prices = Prices(*(min(price, PRICE_CEILING) for price in adjusted.prices))
-        return adjusted
+        in_vain = job.schedule.settle and adjusted.best.excess and not self.best.excess
+        prices = job.prices if in_vain else adjusted.prices
+        return adjusted._replace(prices=Prices(*(min(price, PRICE_CEILING) for price in prices)))

@@ -1,6 +1,6 @@
 """From a problem to the search and back: defaults, compilation and the first tour."""
 
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import asdict
 from functools import cache
 from importlib import import_module
@@ -17,7 +17,7 @@ from cvrp.tuned.algorithm import perform
 from cvrp.tuned.ensemble import Ensemble
 from cvrp.tuned.fleet import NOBODY, fitted
 from cvrp.tuned.harmony import Harmony, to_routes, to_tour
-from cvrp.tuned.model import SMALLEST_TREE, Model, build_model, uses_table
+from cvrp.tuned.model import SMALLEST_TREE, build_model, renumbered, uses_table
 from cvrp.tuned.options import Options
 from cvrp.tuned.savings import savings_tour
 
@@ -40,10 +40,10 @@ def search(
     load_kernels(uses_table(problem))
     if problem.size >= SMALLEST_TREE and isinstance(problem.source, Geometry):
         import_module("scipy.spatial")  # Loading code is no part of the search's time.
-    with budget.running(), ThreadPoolExecutor(workers) as pool:
+    with budget.running():
         model, order = build_model(problem)
-        tour = None if start is None else np.argsort(order).astype(np.uint32)[to_tour(start)]
-        ensemble = _run(model, settings, problem.vehicles, budget, seed, workers, pool, tour)
+        ensemble = Ensemble(model, settings, problem.vehicles, budget, seed, workers)
+        _run(ensemble, None if start is None else renumbered(to_tour(start), order))
     trace = [
         (iteration, harmony.cost, problem.to_positions(to_routes(order[harmony.tour])))
         for iteration, harmony in ensemble.improvements
@@ -56,26 +56,17 @@ def default_iterations(customers: int) -> int:
     return min(DEFAULT_EFFORT * customers, MOST_DEFAULT_ITERATIONS)
 
 
-def _run(
-    model: Model,
-    options: Options,
-    fleet: int | None,
-    budget: Budget,
-    seed: int,
-    workers: int,
-    pool: ThreadPoolExecutor,
-    start: np.ndarray | None,
-) -> Ensemble:
-    first = _within_fleet(model, options, savings_tour(model) if start is None else start, fleet)
-    ensemble = Ensemble(model, options, fleet, budget, seed, workers, pool)
-    ensemble.offer(first)
-    perform(ensemble, first, warm=start is not None)
-    return ensemble
+def _run(ensemble: Ensemble, start: np.ndarray | None) -> None:
+    first = _within_fleet(ensemble, savings_tour(ensemble.model) if start is None else start)
+    with closing(ensemble):
+        ensemble.offer(first)
+        perform(ensemble, first, warm=start is not None)
 
 
-def _within_fleet(model: Model, options: Options, tour: np.ndarray, fleet: int | None) -> Harmony:
+def _within_fleet(ensemble: Ensemble, tour: np.ndarray) -> Harmony:
     """Dissolve or open routes until their number is allowed, and change nothing else."""
-    draft = fitted(model, tour, NOBODY, tour[:1], fleet)
+    model, options = ensemble.model, ensemble.options
+    draft = fitted(model, tour, NOBODY, tour[:1], ensemble.fleet)
     insertion_only = Schedule(iterations=1, hot=1.0, cold=1.0, settle=False)
     return adjust(model, options, draft, insertion_only, Prices(), 0.0, seed=0).last
 
@@ -89,6 +80,6 @@ def load_kernels(table: bool) -> None:
     if not table:
         assert isinstance(problem.source, Geometry)
         model = model._replace(distances=problem.source)
-    budget = Budget(iterations=500)
-    with ThreadPoolExecutor(1) as pool:
-        _run(model, Options(memory_size=2), None, budget, 0, 1, pool, None)
+    # Two workers splice, and so many improvisations repeat themselves and call random selection.
+    budget = Budget(iterations=6_000)
+    _run(Ensemble(model, Options(memory_size=2), None, budget, seed=0, workers=2), None)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.jit import hot_kernel
+from cvrp.jit import hot_kernel, inlined, kernel
 from cvrp.problem import Routes
 from cvrp.tuned.distances import leaving
 from cvrp.tuned.model import Model
@@ -19,7 +19,7 @@ class Harmony(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, tour: np.ndarray) -> "Harmony":
-        return cls(tour, *_measure(model, tour))
+        return cls(tour, *measure(model, tour))
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -45,27 +45,26 @@ def route_numbers(tour: np.ndarray) -> np.ndarray:
     return np.cumsum(ends) - ends
 
 
+@kernel
 def only(tour: np.ndarray, customers: np.ndarray) -> np.ndarray:
-    """The tour with just the customers that a boolean array marks."""
-    return without_empty_routes(tour[customers[tour] | (tour == 0)])
+    """The tour with just the customers that a boolean array marks, and no empty route."""
+    kept = np.zeros(len(tour), np.uint32)
+    return kept[: append_only(tour, customers, kept, 0)]
 
 
-def without_empty_routes(tour: np.ndarray) -> np.ndarray:
-    keep = tour != 0
-    keep[1:] |= tour[:-1] != 0
-    return tour[keep]
-
-
-def adjacency(tour: np.ndarray, size: int) -> np.ndarray:
-    """For each customer, one number that names its two neighbours in either direction."""
-    before, after = np.zeros((2, size), np.int64)
-    before[tour[1:]], after[tour[:-1]] = tour[:-1], tour[1:]
-    before[0] = after[0] = 0
-    return np.minimum(before, after) * size + np.maximum(before, after)
+@inlined
+def append_only(tour: np.ndarray, customers: np.ndarray, target: np.ndarray, count: int) -> int:
+    """Write what `only` returns behind the first `count` stops of `target`; return their total."""
+    for stop in tour:
+        if customers[stop] if stop else count > 0 and target[count - 1] != 0:
+            target[count] = stop
+            count += 1
+    return count
 
 
 @hot_kernel
-def _measure(model: Model, tour: np.ndarray) -> tuple[float, float]:
+def measure(model: Model, tour: np.ndarray) -> tuple[float, float]:
+    """The excess and the cost of a tour."""
     excess = cost = length = 0.0
     load, previous = 0, uint32(0)
     for stop in tour:

@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.jit import hot_kernel, inlined
-from cvrp.rng import below, bits
-from cvrp.tuned.harmony import only, route_count
+from cvrp.jit import inlined, kernel
+from cvrp.rng import below
+from cvrp.tuned.harmony import append_only, only
 from cvrp.tuned.memory import Remembered
-from cvrp.tuned.model import Model
 
 MOST_ROUTES = 16
 SEAM_WIDTH = 8
 """Pitch adjustment works on each customer that the exchange displaced, and on its neighbours."""
+
+Pair = tuple[np.ndarray, np.ndarray]
+"""One array for the base and one for the donor."""
 
 
 class Mixture(NamedTuple):
@@ -26,62 +28,104 @@ class Mixture(NamedTuple):
     displaced: np.ndarray
     """Marks those, and the others around which the tour is likely to be poor."""
 
-    def seam(self, model: Model) -> np.ndarray:
-        near = np.zeros_like(self.displaced)
-        near[model.neighbours[self.displaced, :SEAM_WIDTH]] = True
-        return np.flatnonzero(near).astype(np.uint32)
 
-
+@kernel
 def inherit(base: Remembered, donor: Remembered, rng: np.ndarray) -> Mixture:
     """Give `base` the routes that `donor` has around a customer on which the two disagree."""
-    routes = route_count(base.harmony.tour)
+    size, routes = len(base.route_of), base.route_of[0] + 1
     count = 1 + below(rng, max(2, min(routes // 2, MOST_ROUTES)))
     centre = _disputed_customer(base, donor, rng)
     given_up, inherited = _matching_regions(base, donor, centre, count)
-    kept = only(base.harmony.tour, ~(given_up | inherited))
-    tour = np.concatenate([kept, only(donor.harmony.tour, inherited)])
-    displaced = given_up != inherited
-    displaced[centre] = True
-    return Mixture(tour, np.flatnonzero(given_up & ~inherited).astype(np.uint32), displaced)
+    kept, missing, displaced = _unmarked(size), _unmarked(size), _unmarked(size)
+    for customer in range(1, size):
+        kept[customer] = not (given_up[customer] or inherited[customer])
+        missing[customer] = given_up[customer] and not inherited[customer]
+        displaced[customer] = given_up[customer] != inherited[customer] or customer == centre
+    tour = np.zeros(2 * size, np.uint32)
+    stops = append_only(base.harmony.tour, kept, tour, 0)
+    stops = append_only(donor.harmony.tour, inherited, tour, stops)
+    return Mixture(tour[:stops], _marked(missing), displaced)
 
 
-def forget(model: Model, mixture: Mixture, rng: np.ndarray) -> Mixture:
+@kernel
+def forget(mixture: Mixture, neighbours: np.ndarray, rng: np.ndarray) -> Mixture:
     """Random selection: the customers around a random one go back in, in random order."""
-    neighbours = model.neighbours[1 + below(rng, len(model.neighbours) - 1)]
-    forgotten = np.zeros_like(mixture.displaced)
-    forgotten[neighbours[: 1 + below(rng, len(neighbours))]] = forgotten[mixture.missing] = True
-    missing = np.array(sorted(np.flatnonzero(forgotten), key=lambda _: bits(rng)), np.uint32)
-    return Mixture(only(mixture.tour, ~forgotten), missing, mixture.displaced | forgotten)
+    size, centre = len(neighbours), 1 + below(rng, len(neighbours) - 1)
+    forgotten, kept, displaced = _unmarked(size), _unmarked(size), _unmarked(size)
+    for rank in range(1 + below(rng, neighbours.shape[1])):
+        forgotten[neighbours[centre, rank]] = True
+    for customer in mixture.missing:
+        forgotten[customer] = True
+    for customer in range(1, size):
+        kept[customer] = not forgotten[customer]
+        displaced[customer] = forgotten[customer] or mixture.displaced[customer]
+    missing = _marked(forgotten)
+    _shuffle(missing, rng)
+    return Mixture(only(mixture.tour, kept), missing, displaced)
 
 
+@kernel
+def seam(displaced: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """The customers that are displaced, or near one that is."""
+    near = _unmarked(len(displaced))
+    for customer in _marked(displaced):
+        for rank in range(min(SEAM_WIDTH, neighbours.shape[1])):
+            near[neighbours[customer, rank]] = True
+    return _marked(near)
+
+
+@kernel
+def _unmarked(size: int) -> np.ndarray:
+    return np.zeros(size, np.bool_)
+
+
+@kernel
+def _marked(marks: np.ndarray) -> np.ndarray:
+    """Numba takes several times as long to compile `np.flatnonzero`."""
+    customers, count = np.zeros(len(marks), np.uint32), 0
+    for customer in range(1, len(marks)):
+        customers[count] = customer
+        count += marks[customer]
+    return customers[:count]
+
+
+@inlined
+def _shuffle(customers: np.ndarray, rng: np.ndarray) -> None:
+    for index in range(1, len(customers)):
+        other = below(rng, index + 1)
+        customers[index], customers[other] = customers[other], customers[index]
+
+
+@inlined
 def _disputed_customer(base: Remembered, donor: Remembered, rng: np.ndarray) -> int:
     """One whose neighbours differ between the two harmonies, or any if they are the same."""
-    disputed = np.flatnonzero(base.adjacency != donor.adjacency)
-    if len(disputed) == 0:
-        return 1 + below(rng, len(base.adjacency) - 1)
-    return int(disputed[below(rng, len(disputed))])
+    chosen, disputed = 1 + below(rng, len(base.adjacency) - 1), 0
+    for customer in range(1, len(base.adjacency)):
+        if base.adjacency[customer] != donor.adjacency[customer]:
+            disputed += 1
+            chosen = customer if below(rng, disputed) == 0 else chosen
+    return chosen
 
 
-def _matching_regions(
-    base: Remembered, donor: Remembered, centre: int, count: int
-) -> tuple[np.ndarray, np.ndarray]:
+@kernel
+def _matching_regions(base: Remembered, donor: Remembered, centre: int, count: int) -> Pair:
     """Mark the customers of up to `count` routes of each harmony around `centre`."""
-    routes = np.array([base.route_of, donor.route_of])
-    joined, votes = np.zeros((2, 2, int(routes.max()) + 1), np.int64)
-    size = _grow(routes, joined, votes, centre, count)
-    chosen = (joined > 0) & (joined <= size)
-    given_up, inherited = chosen[0, base.route_of], chosen[1, donor.route_of]
-    given_up[0] = inherited[0] = False
-    return given_up, inherited
+    size, routes = len(base.route_of), (base.route_of, donor.route_of)
+    shape = 2, 1 + max(base.route_of[0], donor.route_of[0])
+    joined, votes = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    steps = _grow(routes, joined, votes, centre, count)
+    marks = _unmarked(size), _unmarked(size)
+    for side in range(2):
+        for customer in range(1, size):
+            marks[side][customer] = 0 < joined[side, routes[side][customer]] <= steps
+    return marks
 
 
-@hot_kernel
-def _grow(
-    routes: np.ndarray, joined: np.ndarray, votes: np.ndarray, centre: int, count: int
-) -> int:
+@inlined
+def _grow(routes: Pair, joined: np.ndarray, votes: np.ndarray, centre: int, count: int) -> int:
     """Note in `joined` the step at which each route joins; return the step that matches best."""
-    joined[0, routes[0, centre]] = joined[1, routes[1, centre]] = 1
-    best_step, fewest = 1, routes.shape[1]
+    joined[0, routes[0][centre]] = joined[1, routes[1][centre]] = 1
+    best_step, fewest = 1, len(routes[0])
     for step in range(1, count + 2):
         unmatched = _vote(routes, joined, votes)
         if unmatched == 0:
@@ -94,14 +138,14 @@ def _grow(
 
 
 @inlined
-def _vote(routes: np.ndarray, joined: np.ndarray, votes: np.ndarray) -> int:
+def _vote(routes: Pair, joined: np.ndarray, votes: np.ndarray) -> int:
     """Each customer that only one side covers votes for its route on the other side."""
     unmatched = 0
-    for customer in range(1, routes.shape[1]):
-        in_base, in_donor = joined[0, routes[0, customer]] > 0, joined[1, routes[1, customer]] > 0
+    for customer in range(1, len(routes[0])):
+        in_base, in_donor = joined[0, routes[0][customer]] > 0, joined[1, routes[1][customer]] > 0
         if in_base != in_donor:
             side = 1 if in_base else 0
-            votes[side, routes[side, customer]] += 1
+            votes[side, routes[side][customer]] += 1
             unmatched += 1
     return unmatched
 

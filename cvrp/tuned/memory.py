@@ -7,20 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrp.jit import hot_kernel
 from cvrp.rng import below
-from cvrp.tuned.harmony import Harmony, adjacency, route_numbers
+from cvrp.tuned.harmony import Harmony
 
 
 class Remembered(NamedTuple):
     harmony: Harmony
     adjacency: np.ndarray
+    """For each customer, one number that names its two neighbours in either direction."""
     route_of: np.ndarray
+    """Routes are numbered from 0. The depot's entry is the last number."""
 
     @classmethod
     def of(cls, harmony: Harmony, size: int) -> "Remembered":
-        route_of = np.zeros(size, np.uint32)
-        route_of[harmony.tour] = route_numbers(harmony.tour)
-        return cls(harmony, adjacency(harmony.tour, size), route_of)
+        remembered = cls(harmony, np.zeros(size, np.int64), np.zeros(size, np.uint32))
+        _index(harmony.tour, remembered.adjacency, remembered.route_of)
+        return remembered
 
     def distance(self, other: "Remembered") -> int:
         """The number of customers whose neighbours differ."""
@@ -72,3 +75,17 @@ class Memory:
 
 def _rank(member: Remembered) -> tuple[float, float]:
     return member.harmony.rank
+
+
+@hot_kernel
+def _index(tour: np.ndarray, adjacency: np.ndarray, route_of: np.ndarray) -> None:
+    route = before = 0
+    for position in range(len(tour) - 1):
+        stop, after = tour[position], tour[position + 1]
+        if stop == 0:
+            route += 1
+        else:
+            adjacency[stop] = min(before, after) * len(adjacency) + max(before, after)
+            route_of[stop] = route
+        before = stop
+    route_of[0] = route

@@ -61,6 +61,11 @@ def build_model(problem: Problem) -> tuple[Model, np.ndarray]:
     return model, order
 
 
+def renumbered(tour: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """A tour of the problem's nodes, in the model's numbers. `order[tour]` goes back."""
+    return np.argsort(order).astype(np.uint32)[tour]
+
+
 def uses_table(problem: Problem) -> bool:
     return problem.size <= LARGEST_TABLE or not isinstance(problem.source, Geometry)
 

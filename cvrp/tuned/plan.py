@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from cvrp.jit import hot_kernel, inlined
+from cvrp.jit import hot_kernel, inlined, kernel
 from cvrp.tuned.distances import arriving, leaving
 from cvrp.tuned.model import Model
 from cvrp.tuned.unsigned import uint32, uint64
@@ -37,6 +37,8 @@ TALLY = np.dtype(
 UNTOUCHED, TOUCHED, RUINED = range(3)
 NOWHERE = 0
 """The route of a customer that is in none. Its legs are -inf, so a detour beside it costs inf."""
+MARGIN = 32
+"""Elements on each side of a private array: two cache lines, even at four bytes each."""
 
 
 class Plan(NamedTuple):
@@ -53,15 +55,15 @@ class Plan(NamedTuple):
     """(1,) TALLY record. A route's length, and so the total, includes its service times."""
 
 
+@kernel
 def private_zeros(count: int, dtype: DTypeLike) -> np.ndarray:
     """An array that shares no cache line with another, so that threads do not stall each other."""
-    margin = 128 // np.dtype(dtype).itemsize + 1
-    return np.zeros(count + 2 * margin, dtype)[margin:-margin]
+    return np.zeros(count + 2 * MARGIN, dtype)[MARGIN:-MARGIN]
 
 
-def empty_plan(model: Model, vehicles: int) -> Plan:
-    """A plan of empty routes, numbered from 1, with every customer nowhere."""
-    size = len(model.customers)
+@kernel
+def empty_plan(size: int, vehicles: int) -> Plan:
+    """A plan of `size` nodes and empty routes, numbered from 1, with every customer nowhere."""
     plan = Plan(
         nodes=private_zeros(size + vehicles + 1, NODE),
         routes=private_zeros(vehicles + 1, ROUTE),
@@ -74,17 +76,17 @@ def empty_plan(model: Model, vehicles: int) -> Plan:
         sort_keys=private_zeros(size, np.uint64),
         tally=private_zeros(1, TALLY),
     )
-    _clear(model, plan)
+    _clear(plan, size)
     return plan
 
 
-@hot_kernel
-def _clear(model: Model, plan: Plan) -> None:
+@inlined
+def _clear(plan: Plan, size: int) -> None:
     for number in range(len(plan.nodes)):
         node = plan.nodes[number]
-        if is_depot(model, number):
+        if number >= size:
             node.next = node.previous = number
-            node.route = number - len(model.customers)
+            node.route = number - size
         else:
             node.leg_in = node.leg_out = -np.inf
         plan.kept_nodes[number] = node
@@ -211,7 +213,7 @@ def undo(plan: Plan) -> None:
     tally.touched_nodes = tally.touched_routes = tally.waiting = 0
 
 
-@hot_kernel
+@inlined
 def read_tour(model: Model, plan: Plan, tour: np.ndarray, missing: np.ndarray) -> None:
     """Fill an empty plan from a tour, and queue the customers that the tour lacks."""
     route, after = 1, depot_of(model, 1)
@@ -229,7 +231,7 @@ def read_tour(model: Model, plan: Plan, tour: np.ndarray, missing: np.ndarray) -
 
 @hot_kernel
 def write_tour(model: Model, plan: Plan, tour: np.ndarray) -> None:
-    """List each route's customers and then a 0, even for an empty route."""
+    """Write the routes that are in use over `tour`, and fill what is left with zeros."""
     count = uint64(0)
     for route in range(1, len(plan.routes)):
         node = plan.nodes[depot_of(model, route)].next
@@ -237,5 +239,8 @@ def write_tour(model: Model, plan: Plan, tour: np.ndarray) -> None:
             tour[count] = node
             count += uint64(1)
             node = plan.nodes[node].next
-        tour[count] = 0
-        count += uint64(1)
+        if plan.routes[route].size:
+            tour[count] = 0
+            count += uint64(1)
+    for index in range(count, len(tour)):
+        tour[index] = 0

@@ -31,7 +31,7 @@ def test_a_mixture_accounts_for_each_customer_once(generated, seed):
     base, donor = random_routes(seed), random_routes(seed + 100)
     mixture = inherit(*(Remembered.of(harmony(routes), SIZE) for routes in (base, donor)), rng)
     assert any(route in donor for route in to_routes(mixture.tour))
-    for tour, missing, displaced in mixture, forget(model, mixture, rng):
+    for tour, missing, displaced in mixture, forget(mixture, model.neighbours, rng):
         assert sorted([*tour[tour != 0], *missing]) == list(range(1, SIZE))
         assert displaced[missing].all()
         assert all(to_routes(tour))
