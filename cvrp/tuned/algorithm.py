@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from cvrp.rng import uniform
 from cvrp.tuned.adjustment import Schedule
-from cvrp.tuned.composition import compose
+from cvrp.tuned.composition import LARGEST_WHOLE, compose
 from cvrp.tuned.ensemble import Ensemble, Job
 from cvrp.tuned.fleet import fitted
 from cvrp.tuned.harmony import Harmony
@@ -46,7 +46,8 @@ def harmony_search(ensemble: Ensemble, start: Harmony, warm: bool, span: float) 
     """One whole search, of `span` iterations or of all that are left."""
     end = ensemble.given_out + span
     iterations = max(1.0, min(span, ensemble.horizon() - ensemble.given_out))
-    size = ensemble.options.memory_size or memory_size(iterations, ensemble.customers)
+    size = ensemble.options.memory_size
+    size = size or memory_size(iterations, ensemble.customers, ensemble.workers)
     if size == 1:
         hot = _hot(iterations / ensemble.customers)
         compose(ensemble, start, 1, span, min(hot, HOT_FROM_A_START) if warm else hot, COLD_ALONE)
@@ -70,7 +71,9 @@ def improvise(ensemble: Ensemble, memory: Memory, span: float) -> None:
         while ensemble.playing and spent(0) < 1:
             yield _improvisation(ensemble, memory, random_rate=RANDOM_PER_REPETITION * repetition)
 
-    for adjusted in ensemble.play(jobs(), ensemble.queue_length):
+    # A run on time alone cannot be repeated anyway, so no result need wait for a slower one.
+    repeatable = ensemble.budget.iterations is not None
+    for adjusted in ensemble.play(jobs(), ensemble.queue_length, in_order=repeatable):
         child, ensemble.prices = adjusted.best, adjusted.prices
         repetition += (memory.holds(child) - repetition) / REPETITION_WINDOW
         if ensemble.workers > 1:  # Another worker may have improved the child's base meanwhile.
@@ -80,10 +83,13 @@ def improvise(ensemble: Ensemble, memory: Memory, span: float) -> None:
         ensemble.offer(child)
 
 
-def memory_size(iterations: float, customers: int) -> int:
+def memory_size(iterations: float, customers: int, workers: int = 1) -> int:
     """More harmonies as the budget grows, and fewer as they take longer to agree."""
+    wanted = MEMORY_FACTOR * math.sqrt(iterations) / customers
+    if workers > 1 and customers <= LARGEST_WHOLE:
+        wanted = max(wanted, workers + 1)  # Workers do better on a harmony each than on parts.
     affordable = COMPOSING_SHARE * iterations / customers / LEAST_COMPOSING_EFFORT
-    size = int(min(MEMORY_FACTOR * math.sqrt(iterations) / customers, affordable, LARGEST_MEMORY))
+    size = int(min(wanted, affordable, LARGEST_MEMORY))
     return size if size >= SMALLEST_MEMORY else 1
 
 

@@ -1,13 +1,13 @@
 """Run pitch adjustments on one thread or several, keep the best tour, and watch the budget.
 
-Results are taken in the order that the work was given out, never as they finish, so a run depends
-on the seed, the iteration budget and the number of workers alone.
+With an iteration budget, results are taken in the order that the work was given out, so a run
+depends on the seed, that budget and the number of workers alone.
 """
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -35,6 +35,13 @@ class Job(NamedTuple):
     prices: Prices
 
 
+@dataclass(eq=False)
+class _Pending:
+    job: Job
+    task: Callable[[], Adjusted]
+    future: Future[Adjusted]
+
+
 class Ensemble:
     def __init__(
         self,
@@ -48,7 +55,8 @@ class Ensemble:
         self.model, self.options, self.fleet, self.budget = model, options, fleet, budget
         self.workers, self.rng = workers, new_state(seed)
         self.queue_length = QUEUED_PER_WORKER * workers if workers > 1 else 1
-        self._pool = ThreadPoolExecutor(workers)
+        # The caller is a worker too. A thread that only handed out work would wake for each job.
+        self._pool = ThreadPoolExecutor(workers - 1) if workers > 1 else None
         self.customers = len(model.customers) - 1
         self.prices = Prices()
         self.best = Harmony(np.zeros(0, np.uint32), math.inf, math.inf)
@@ -58,7 +66,8 @@ class Ensemble:
         self._began = budget.elapsed()
 
     def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
 
     def horizon(self) -> float:
         """The iterations that the whole search will have: its limit, or what the time allows."""
@@ -87,17 +96,17 @@ class Ensemble:
         going_on = self.budget.report(self.done, math.inf if self.best.excess else self.best.cost)
         self.playing = self.playing and going_on
 
-    def play(self, jobs: Iterable[Job], at_once: int) -> Iterator[Adjusted]:
+    def play(self, jobs: Iterable[Job], at_once: int, in_order: bool = True) -> Iterator[Adjusted]:
         """Do the jobs while iterations last, with at most `at_once` drawn and not yet yielded."""
-        pending: deque[tuple[Job, Callable[[], Adjusted]]] = deque()
+        pending: list[_Pending] = []
         for job in map(self._within_budget, jobs):
             if job.schedule.iterations == 0:
                 break
-            pending.append((job, self._start(job)))
+            pending.append(self._start(job))
             if len(pending) >= at_once:
-                yield self._finish(*pending.popleft())
+                yield self._finish(_take_next(pending, in_order))
         while pending:
-            yield self._finish(*pending.popleft())
+            yield self._finish(_take_next(pending, in_order))
 
     def _within_budget(self, job: Job) -> Job:
         limit = self.budget.iterations
@@ -105,17 +114,37 @@ class Ensemble:
             return job
         return job._replace(schedule=job.schedule._replace(iterations=limit - self.given_out))
 
-    def _start(self, job: Job) -> Callable[[], Adjusted]:
+    def _start(self, job: Job) -> _Pending:
         step = FIRST_PRICE_STEP if self.given_out < PRICE_WARM_UP else PRICE_STEP
         task = partial(adjust, self.model, self.options, *job, step, int(bits(self.rng)))
         self.given_out += job.schedule.iterations
-        return task if self.workers == 1 else self._pool.submit(task).result
+        return _Pending(job, task, self._pool.submit(task) if self._pool else Future())
 
-    def _finish(self, job: Job, result: Callable[[], Adjusted]) -> Adjusted:
-        """The job's result, with the prices that a job which follows on from it should have."""
-        adjusted = result()
+    def _finish(self, done: _Pending) -> Adjusted:
+        """A job's result, with the prices that a job which follows on from it should have."""
+        job, adjusted = done.job, done.future.result()
         self.done += job.schedule.iterations
         # Once a feasible tour exists, a price that climbed in vain is not worth passing on.
         in_vain = job.schedule.settle and adjusted.best.excess and not self.best.excess
         prices = job.prices if in_vain else adjusted.prices
         return adjusted._replace(prices=Prices(*(min(price, PRICE_CEILING) for price in prices)))
+
+
+def _take_next(pending: list[_Pending], in_order: bool) -> _Pending:
+    """Remove the first job, or any, once it is done. Work meanwhile, or wait if none is left."""
+    awaited = pending[:1] if in_order else pending
+    while (done := next((each for each in awaited if each.future.done()), None)) is None:
+        if not _do_shortest(pending):
+            wait([each.future for each in awaited], return_when=FIRST_COMPLETED)
+    pending.remove(done)
+    return done
+
+
+def _do_shortest(pending: list[_Pending]) -> bool:
+    """Do a job that no thread has begun: the shortest, to be back before the others run dry."""
+    for each in sorted(pending, key=lambda each: each.job.schedule.iterations):
+        if each.future.cancel():
+            each.future = Future()
+            each.future.set_result(each.task())
+            return True
+    return False

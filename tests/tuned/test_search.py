@@ -8,6 +8,7 @@ import pytest
 import cvrp
 from cvrp import catalogue
 from cvrp.tuned import Options
+from cvrp.tuned.algorithm import memory_size
 
 SWITCHES = ["annealing", "soft_limits", "reconnect", "diversity"]
 
@@ -141,3 +142,10 @@ def test_published_optima_are_reached(benchmark_folder, name):
     result = cvrp.solve(cvrp.read(name), iterations=3_000_000, target=optimum)
     assert result.feasible
     assert result.cost == optimum
+
+
+def test_workers_share_one_harmony_only_when_the_budget_or_the_size_forces_it():
+    assert memory_size(3_000_000, 1_000, workers=1) == 1
+    assert memory_size(3_000_000, 1_000, workers=2) == 3
+    assert memory_size(500_000, 1_000, workers=2) == 1
+    assert memory_size(30_000_000, 10_000, workers=2) == 1
