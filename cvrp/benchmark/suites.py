@@ -66,7 +66,8 @@ def _other_kinds() -> Iterator[Trial]:
 
 
 def _workers() -> Iterator[Trial]:
-    for (workers, factor), seed, name in product([(2, 1), (1, LONGER)], (1, 2), X10):
+    """The sides take turns, seed by seed. The largest go first, so that no core ends alone."""
+    for seed, (workers, factor), name in product(range(1, 7), [(2, 1), (1, LONGER)], X10[::-1]):
         yield Trial("workers", name, "tuned", seed, _limit(name, factor * SHORT_RATE), workers)
 
 
