@@ -24,9 +24,21 @@ MOVES = (
     ("files", "files.tables", "columns table:stops table_depot:depot table_rows:rows"),
     ("files", "files.matrices", "matrix matrix_layout:layout"),
     ("files", "files.vrplib", "download sol vrp vrp_sections:sections"),
-    ("tuned", "tuned.steps", "composition inheritance memory parts savings splice"),
-    ("tuned", "tuned.pitch", "adjustment anneal fleet plan reconnect recreate ruin"),
-    ("tuned", "tuned.core", "distances harmony model"),
+    ("tuned", "tuned", "core:representation ensemble:run pitch:local_search steps:evolution"),
+    ("tuned", "tuned.representation", "distances harmony model"),
+    ("tuned.pitch", "tuned", "excerpt:districts"),
+    *(
+        (old, new, names)
+        for folder, new, names in (
+            ("steps", "tuned.evolution", "composition:initialization inheritance:route_exchange"),
+            ("steps", "tuned.evolution", "memory splice:partition_crossover"),
+            ("steps", "tuned.construction", "savings"),
+            ("steps", "tuned", "parts:districts"),
+            ("pitch", "tuned.local_search", "adjustment:improve anneal fleet plan"),
+            ("pitch", "tuned.local_search", "reconnect:two_opt recreate ruin"),
+        )
+        for old in ("tuned", f"tuned.{folder}")
+    ),
     ("tuned", "search", "unsigned:jit"),
     ("book", "book", "outputs:extension"),
 )
@@ -37,7 +49,10 @@ NEW_NAMES = {
 }
 # `from cvrp.experiment import records` asks for it under the folder's new name.
 NEW_NAMES |= {
-    old.replace(".experiment.", ".study.experiment."): new for old, new in NEW_NAMES.items()
+    renamed: new
+    for old, new in NEW_NAMES.items()
+    for folder, _, name in [old.rpartition(".")]
+    if folder in NEW_NAMES and (renamed := f"{NEW_NAMES[folder]}.{name}") != new
 }
 
 

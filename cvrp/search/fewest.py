@@ -1,6 +1,7 @@
 """As few routes as can be found, and then the least distance, from any algorithm.
 
-The algorithm is run with ever smaller fleets. These attempts share the caller's one budget.
+An algorithm that takes `fewest_routes` saves vehicles by itself. Any other is run with ever smaller
+fleets, and these attempts share the caller's one budget.
 """
 
 import math
@@ -8,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from inspect import signature
 from typing import Any
 
 from cvrp.model.bounds import fewest_routes
@@ -16,7 +18,7 @@ from cvrp.model.instance import Instance
 from cvrp.search.budget import Budget, Outcome
 from cvrp.search.problem import Problem, Routes
 
-Search = Callable[[Problem, Budget, int, int, Routes | None, dict[str, Any]], Outcome]
+Search = Callable[..., Outcome]
 PATIENCE = 0.5
 """The share of what is left that an attempt may spend without finding anything feasible."""
 
@@ -33,6 +35,8 @@ def search(
 ) -> Outcome:
     """Find any solution, take vehicles away while that works, and shorten the last one's routes."""
     least = fewest_routes(instance)
+    if "fewest_routes" in signature(algorithm).parameters:
+        return algorithm(problem, budget, seed, workers, start, options, fewest_routes=least)
     with _Descent(budget) as descent:
 
         def attempt(fleet: int | None, start: Routes | None, patience: float, last: bool) -> bool:

@@ -7,22 +7,26 @@ import math
 from collections.abc import Iterator
 
 from cvrp.search.rng import uniform
-from cvrp.tuned.core.harmony import Harmony
-from cvrp.tuned.core.model import LARGEST_TABLE
-from cvrp.tuned.ensemble import Ensemble, Job
-from cvrp.tuned.pitch.adjustment import Schedule
-from cvrp.tuned.pitch.fleet import fitted
-from cvrp.tuned.steps.composition import LARGEST_WHOLE, compose
-from cvrp.tuned.steps.inheritance import forget, inherit, seam
-from cvrp.tuned.steps.memory import Memory, Remembered
-from cvrp.tuned.steps.splice import spliced
+from cvrp.tuned.evolution.initialization import (
+    LARGEST_WHOLE,
+    LONG_ROUTE,
+    SLICE_EFFORT,
+    annealed_harmonies,
+)
+from cvrp.tuned.evolution.memory import Memory, Remembered
+from cvrp.tuned.evolution.partition_crossover import spliced
+from cvrp.tuned.evolution.route_exchange import forget, inherit, seam
+from cvrp.tuned.local_search.fleet import fitted
+from cvrp.tuned.local_search.improve import Schedule
+from cvrp.tuned.representation.harmony import Harmony, mean_leg, mean_stops
+from cvrp.tuned.run import Job, Run
 
-FIRST_EFFORT, LONGEST_FIRST, REHEARSAL_GROWTH = 100, 16_000, 3
-COMPOSING_SHARE, LEAST_COMPOSING_EFFORT = 0.4, 120
+FIRST_EFFORT, LONGEST_FIRST, PILOT_GROWTH = 100, 16_000, 3
+FILLING_SHARE, LEAST_FILLING_EFFORT = 0.4, 120
 MEMORY_FACTOR, SMALLEST_MEMORY, LARGEST_MEMORY = 1.3, 3, 100
-HOT, COLD = 2.0, 0.1
-COLD_ALONE = 0.03
-"""A single harmony must end colder, since no improvisation will polish it."""
+HOT, HOT_IF_LONG, COLD = 2.0, 3.5, 0.14
+HOT_PER_LEG, USUAL_LEG = 0.6, 5.0
+"""Short routes far from the depot drive many spacings for each stop. Repacking them takes heat."""
 HOT_FROM_A_START = 0.15
 """A single harmony from the caller's own tour should improve on it, not melt it."""
 SEAM_HOT, SEAM_COLD, SEAM_EFFORT, LONGEST_IMPROVISATION = 0.28, 0.035, 40, 16_000
@@ -32,82 +36,83 @@ RADIUS_OF_SPREAD, LEAST_RADIUS_SHARE, MOST_RADIUS = 0.55, 0.4, 150
 REPETITION_WINDOW, RANDOM_PER_REPETITION = 20, 3
 
 
-def perform(ensemble: Ensemble, start: Harmony, warm: bool) -> None:
-    """Rehearse on small budgets, for early answers and to learn the pace; then use the rest."""
-    span = min(FIRST_EFFORT * ensemble.customers, LONGEST_FIRST) * ensemble.workers
-    share = _rehearsal_share(ensemble.customers)
-    while ensemble.playing and ensemble.done + span <= share * ensemble.horizon():
-        harmony_search(ensemble, start, warm, span)
-        span *= REHEARSAL_GROWTH
-    while ensemble.playing:
-        harmony_search(ensemble, start, warm, math.inf)
+def search_in_rounds(run: Run, start: Harmony, warm: bool) -> None:
+    """Make small pilot searches, for early answers and to learn the pace; then use the rest."""
+    span = min(FIRST_EFFORT * run.customers, max(LONGEST_FIRST, SLICE_EFFORT * run.customers))
+    span *= run.workers
+    run.start_timing()
+    share = _pilot_share(run.customers)
+    while run.going_on and run.done + span <= share * run.horizon():
+        harmony_search(run, start, warm, span)
+        span *= PILOT_GROWTH
+    while run.going_on:
+        harmony_search(run, start, warm, math.inf)
 
 
-def harmony_search(ensemble: Ensemble, start: Harmony, warm: bool, span: float) -> None:
+def harmony_search(run: Run, start: Harmony, warm: bool, span: float) -> None:
     """One whole search, of `span` iterations or of all that are left."""
-    end = ensemble.given_out + span
-    iterations = max(1.0, min(span, ensemble.horizon() - ensemble.given_out))
-    size = ensemble.options.memory_size
-    size = size or memory_size(iterations, ensemble.customers, ensemble.workers)
+    end = run.given_out + span
+    iterations = max(1.0, min(span, run.horizon() - run.given_out))
+    size = run.options.memory_size
+    size = size or memory_size(iterations, run.customers, run.workers)
     if size == 1:
-        hot = _hot(iterations / ensemble.customers)
-        compose(ensemble, start, 1, span, min(hot, HOT_FROM_A_START) if warm else hot, COLD_ALONE)
+        hot = _hot(run, start, iterations / run.customers)
+        annealed_harmonies(run, start, 1, span, min(hot, HOT_FROM_A_START) if warm else hot, COLD)
         return
-    composing = COMPOSING_SHARE * iterations
-    hot = _hot(composing / size / ensemble.customers)
-    harmonies = compose(ensemble, start, size, composing, hot, COLD)
-    if ensemble.playing:
-        memory = Memory([*harmonies, start] if warm else harmonies, ensemble.customers + 1)
-        improvise(ensemble, memory, end - ensemble.given_out)
+    filling = FILLING_SHARE * iterations
+    hot = _hot(run, start, filling / size / run.customers)
+    harmonies = annealed_harmonies(run, start, size, filling, hot, COLD)
+    if span == math.inf:
+        run.keep_fleet()
+    if warm and run.fits(start):
+        harmonies.append(start)
+    if run.going_on:
+        improvise(run, Memory(harmonies, run.customers + 1), end - run.given_out)
 
 
-def improvise(ensemble: Ensemble, memory: Memory, span: float) -> None:
-    """Inherit routes from two harmonies, adjust the seam, and offer the result to the memory."""
-    spent = ensemble.stopwatch(span)
-    radius = _first_radius(memory) if ensemble.options.diversity else 0.0
+def improvise(run: Run, memory: Memory, span: float) -> None:
+    """Inherit routes from two harmonies, improve the seam, and offer the result to the memory."""
+    spent = run.stopwatch(span)
+    radius = _first_radius(memory) if run.options.diversity else 0.0
     memory.thin_out(radius)
     repetition = 0.0  # The recent share of improvisations that the memory already held.
 
     def jobs() -> Iterator[Job]:
-        while ensemble.playing and spent(0) < 1:
-            pair = memory.draw_pair(ensemble.rng)
-            yield improvisation(ensemble, *pair, random_rate=RANDOM_PER_REPETITION * repetition)
+        while run.going_on and spent(0) < 1:
+            pair = memory.draw_pair(run.rng)
+            yield improvisation(run, *pair, random_rate=RANDOM_PER_REPETITION * repetition)
 
     # A run on time alone cannot be repeated anyway, so no result need wait for a slower one.
-    repeatable = ensemble.budget.iterations is not None
-    for adjusted in ensemble.play(jobs(), ensemble.queue_length, in_order=repeatable):
-        child, ensemble.prices = adjusted.best, adjusted.prices
+    repeatable = run.budget.iterations is not None
+    for improved in run.results(jobs(), run.queue_length, in_order=repeatable):
+        child, run.learnt = improved.best, improved.learnt
         repetition += (memory.holds(child) - repetition) / REPETITION_WINDOW
-        child = spliced(ensemble.model, child, memory, ensemble.fleet)
+        child = spliced(run.model, child, memory, run.fleet)
         left = 1 - spent(0)
         memory.update(child, radius * left * math.sqrt(left))
-        ensemble.offer(child)
+        run.offer(child)
 
 
 def memory_size(iterations: float, customers: int, workers: int = 1) -> int:
     """More harmonies as the budget grows, and fewer as they take longer to agree."""
     wanted = MEMORY_FACTOR * math.sqrt(iterations) / customers
-    if customers >= LARGEST_TABLE:  # Without a table of distances, improvising is too slow.
-        return 1
     if workers > 1 and customers <= LARGEST_WHOLE:
-        wanted = max(wanted, workers + 1)  # Workers do better on a harmony each than on parts.
-    affordable = COMPOSING_SHARE * iterations / customers / LEAST_COMPOSING_EFFORT
+        wanted = max(wanted, workers + 1)  # Workers do better on a harmony each than on districts.
+    affordable = FILLING_SHARE * iterations / customers / LEAST_FILLING_EFFORT
     size = int(min(wanted, affordable, LARGEST_MEMORY))
     return size if size >= SMALLEST_MEMORY else 1
 
 
-def improvisation(
-    ensemble: Ensemble, base: Remembered, donor: Remembered, random_rate: float
-) -> Job:
-    model, rng = ensemble.model, ensemble.rng
+def improvisation(run: Run, base: Remembered, donor: Remembered, random_rate: float) -> Job:
+    model, rng = run.model, run.rng
     mixture = inherit(base, donor, rng)
     hot, effort = SEAM_HOT, SEAM_EFFORT
     if uniform(rng) < random_rate:
         mixture, hot, effort = forget(mixture, model.neighbours, rng), QUENCH_HOT, QUENCH_EFFORT
     focus = seam(mixture.displaced, model.neighbours)
-    draft = fitted(model, mixture.tour, mixture.missing, focus, ensemble.fleet)
+    draft = fitted(model, mixture.tour, mixture.missing, focus, run.fleet)
     iterations = min(effort * len(draft.focus), LONGEST_IMPROVISATION)
-    return Job(draft, Schedule(iterations, hot, SEAM_COLD, settle=True), ensemble.prices)
+    return Job(draft, Schedule(iterations, hot, SEAM_COLD, settle=True), run.learnt)
 
 
 def _first_radius(memory: Memory) -> float:
@@ -116,11 +121,14 @@ def _first_radius(memory: Memory) -> float:
     return min(radius, MOST_RADIUS)
 
 
-def _rehearsal_share(customers: int) -> float:
+def _pilot_share(customers: int) -> float:
     """Small problems gain from fresh starts; large ones need nearly all their budget at once."""
     return min(max(2500 / (customers * customers), 0.02), 0.4)
 
 
-def _hot(effort: float) -> float:
+def _hot(run: Run, start: Harmony, effort: float) -> float:
     """A very short cooling starts cooler: it has no time to rebuild what heat would melt."""
-    return max(COLD, HOT * math.sqrt(min(1.0, effort / 250)))
+    usual = HOT_IF_LONG if mean_stops(start.tour) >= LONG_ROUTE else HOT
+    leg = mean_leg(run.model, start.tour) / run.model.spacing
+    hot = max(usual, HOT_PER_LEG * (leg - USUAL_LEG))
+    return max(COLD, hot * math.sqrt(min(1.0, effort / 250)))

@@ -15,7 +15,7 @@ class Options(Keywords):
     memory_size: int | None = None
     """The number of harmonies, or None for a size that follows the budget."""
     annealing: bool = True
-    """Whether pitch adjustment may accept a worse solution."""
+    """Whether the search may accept a worse solution."""
     soft_limits: bool = True
     """Whether a route may break a limit for a while, at a price."""
     reconnect: bool = True

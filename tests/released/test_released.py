@@ -1,4 +1,4 @@
-"""What a user wrote or stored with release fca1bfc keeps working."""
+"""What a user wrote or stored with each release keeps working."""
 
 import shutil
 import subprocess
@@ -10,24 +10,27 @@ import pytest
 
 import cvrp
 
-RELEASE = Path(__file__).with_name("fca1bfc")
+
+@pytest.fixture(params=["fca1bfc", "5dc7839"])
+def release(request):
+    return Path(__file__).with_name(request.param)
 
 
-def test_a_users_program_and_stored_files(tmp_path):
-    folder = shutil.copytree(RELEASE, tmp_path / "copy")
+def test_a_users_program_and_stored_files(release, tmp_path):
+    folder = shutil.copytree(release, tmp_path / "copy")
     done = subprocess.run(
         [sys.executable, "program.py"], cwd=folder, capture_output=True, text=True
     )
     assert done.stdout == "All of it works.\n", done.stderr
 
 
-def test_the_chapters_imports_in_a_fresh_process():
-    done = subprocess.run([sys.executable, RELEASE / "chapter-imports.txt"], capture_output=True)
+def test_the_chapters_imports_in_a_fresh_process(release):
+    done = subprocess.run([sys.executable, release / "chapter-imports.txt"], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
 
 
-def test_an_old_name_gives_the_module_itself_and_no_copy():
-    for name in (RELEASE / "modules.txt").read_text().split():
+def test_an_old_name_gives_the_module_itself_and_no_copy(release):
+    for name in (release / "modules.txt").read_text().split():
         module = import_module(name)
         assert module is sys.modules[module.__name__]
         path = Path(module.__file__).relative_to(Path(cvrp.__file__).parents[1]).with_suffix("")

@@ -5,7 +5,7 @@ import pytest
 
 import cvrp
 from cvrp.search.problem import Problem
-from cvrp.tuned.core.model import LARGEST_TABLE, build_model
+from cvrp.tuned.representation.model import LARGEST_TABLE, build_model
 
 
 def full_fleet(vehicles, each, capacity, seed):
@@ -76,11 +76,12 @@ def test_one_way_streets_among_prohibitive_legs():
         {},
         {"vehicles": 100},
         {"vehicles": 130, "exact_fleet": True},
+        {"vehicles": 91, "exact_fleet": True},
         {"max_route_length": 1700.0, "service_times": np.full(1801, 15.0)},
     ],
-    ids=["free", "at most", "exactly", "length limit"],
+    ids=["free", "at most", "exactly more", "exactly the fewest", "length limit"],
 )
-def test_large_instances_are_adjusted_in_parts(generated, limits, workers):
+def test_large_instances_keep_their_limits(generated, limits, workers):
     instance = generated(1800, 100, **limits)
     result = cvrp.solve(instance, iterations=150_000, workers=workers)
     assert result.feasible
@@ -91,7 +92,17 @@ def test_the_largest_instances_have_no_table(generated):
     instance = generated(LARGEST_TABLE + 1, 100)
     model, _ = build_model(Problem.of(instance))
     arrays = [field for field in (*model, *model.distances) if isinstance(field, np.ndarray)]
-    assert sum(array.nbytes for array in arrays) < 300 * instance.size
+    assert sum(array.nbytes for array in arrays) < 320 * instance.size
     result = cvrp.solve(instance, iterations=100_000)
     assert result.feasible
     assert result.history[0].cost > result.history[-1].cost == result.cost
+
+
+def test_a_good_start_for_one_route_of_thousands_is_improved():
+    angles = np.random.default_rng(1).permutation(4000) * 2 * np.pi / 4000
+    places = 100 * np.c_[np.cos(angles), np.sin(angles)]
+    instance = cvrp.Instance(demands=np.zeros(4000), capacity=1, coordinates=places)
+    swapped = np.argsort((angles - angles[0]) % (2 * np.pi))[1:].reshape(-1, 3)[:, ::-1].ravel()
+    result = cvrp.solve(instance, iterations=100_000, workers=2, initial=[swapped])
+    assert result.history[0].cost > 1.5 * result.cost
+    assert result.cost == pytest.approx(200 * np.pi, rel=1e-3)

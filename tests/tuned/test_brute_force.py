@@ -1,5 +1,6 @@
 """On up to eight customers, the search must equal an exhaustive one in every variant."""
 
+import dataclasses
 import itertools
 import math
 
@@ -118,3 +119,17 @@ def test_search_equals_brute_force(fleet, distances, limited):
     assert min(optima) < math.inf
     costs = [found(*case) for case in zip(instances, SEEDS, optima, strict=True)]
     assert costs == pytest.approx(optima, rel=1e-9)
+
+
+@pytest.mark.parametrize("fleet", FLEETS)
+def test_closed_roads_are_used_only_where_they_must_be(fleet):
+    optima = []
+    for seed in range(1, 8):
+        instance = random_instance(fleet, "asymmetric", False, seed)
+        closed = np.random.default_rng(seed).random(instance.matrix.shape) < 0.2 + seed / 20
+        np.fill_diagonal(closed, False)
+        instance = dataclasses.replace(instance, matrix=np.where(closed, 1e12, instance.matrix))
+        optima.append(best := optimum(instance))
+        # A target has a slack of one part in 1e12, which here would be whole units.
+        assert found(instance, seed, best * (1 - 1e-12)) == best
+    assert any(1e12 < best < math.inf for best in optima)

@@ -7,10 +7,10 @@ import pytest
 
 from cvrp.search.problem import Problem
 from cvrp.search.rng import new_state
-from cvrp.tuned.core.harmony import Harmony, to_routes, to_tour
-from cvrp.tuned.core.model import build_model
-from cvrp.tuned.steps.inheritance import forget, inherit
-from cvrp.tuned.steps.memory import Memory, Remembered
+from cvrp.tuned.evolution.memory import Memory, Remembered
+from cvrp.tuned.evolution.route_exchange import forget, inherit
+from cvrp.tuned.representation.harmony import Harmony, to_routes, to_tour
+from cvrp.tuned.representation.model import build_model
 
 SIZE = 31
 

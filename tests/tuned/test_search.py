@@ -30,8 +30,8 @@ def test_the_run_is_the_same_on_every_machine():
     """Pins one trajectory. A deliberate change to the search changes it, and the stored results."""
     result = cvrp.solve(cvrp.read("clustered-100"), iterations=200_000, memory_size=3)
     assert [(step.iterations, step.cost) for step in result.history][-2:] == [
-        (61132, 848),
-        (63132, 847),
+        (23077, 849),
+        (85387, 847),
     ]
 
 

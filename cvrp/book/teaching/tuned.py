@@ -8,13 +8,13 @@ from cvrp.search.budget import Budget
 from cvrp.search.problem import Problem, Routes
 from cvrp.search.rng import new_state
 from cvrp.tuned import algorithm
-from cvrp.tuned.core.harmony import Harmony, to_routes, to_tour
-from cvrp.tuned.core.model import build_model
-from cvrp.tuned.ensemble import Ensemble
+from cvrp.tuned.evolution.memory import Remembered
+from cvrp.tuned.local_search.fleet import NOBODY, fitted
+from cvrp.tuned.local_search.improve import Learnt, Schedule, improve
 from cvrp.tuned.options import Options
-from cvrp.tuned.pitch.adjustment import Prices, Schedule, adjust
-from cvrp.tuned.pitch.fleet import NOBODY, fitted
-from cvrp.tuned.steps.memory import Remembered
+from cvrp.tuned.representation.harmony import Harmony, to_routes, to_tour
+from cvrp.tuned.representation.model import build_model
+from cvrp.tuned.run import Run
 
 
 def improvisation(
@@ -25,9 +25,9 @@ def improvisation(
     model, order = build_model(problem)
     harmonies = (Harmony.of(model, to_tour(problem.to_nodes(r), order)) for r in (base, donor))
     first, second = (Remembered.of(harmony, problem.size) for harmony in harmonies)
-    ensemble = Ensemble(model, Options(), problem.vehicles, Budget(), seed, workers=1)
-    job = algorithm.improvisation(ensemble, first, second, random_rate=0.0)
-    tours = job.draft.tour, next(ensemble.play([job], 1)).best.tour
+    run = Run(model, Options(), problem.vehicles, Budget(), seed, workers=1)
+    job = algorithm.improvisation(run, first, second, random_rate=0.0)
+    tours = job.draft.tour, next(run.results([job], 1)).best.tour
     mixed, mended = (problem.to_positions(to_routes(tour, order)) for tour in tours)
     return mixed, mended
 
@@ -51,6 +51,6 @@ def rebuilt_lengths(instance: Instance, routes: Routes, count: int) -> np.ndarra
     schedule = Schedule(iterations=2, hot=1e3, cold=1e3, settle=False)
     options = Options(soft_limits=False, reconnect=False)
     rebuilt = (
-        adjust(model, options, draft, schedule, Prices(), 0.0, seed) for seed in range(count)
+        improve(model, options, draft, schedule, Learnt(), 0.0, seed) for seed in range(count)
     )
-    return np.array([adjusted.last.cost for adjusted in rebuilt])
+    return np.array([improved.last.cost for improved in rebuilt])

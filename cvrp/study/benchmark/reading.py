@@ -15,8 +15,9 @@ from cvrp.files import examples
 from cvrp.files.vrplib import catalogue
 from cvrp.search.problem import Problem
 from cvrp.study.machine import peak_megabytes
-from cvrp.tuned.core.model import uses_table
 from cvrp.tuned.entry import load_kernels
+from cvrp.tuned.representation.distances import Table
+from cvrp.tuned.representation.model import kind_of_distances
 
 PUBLISHED = ("Leuven1", "Ghent1")
 GENERATED = (4_000, 10_000, 30_000)
@@ -52,16 +53,21 @@ def _write_generated(customers: int, folder: Path) -> list[tuple[Path, float | N
 
 
 def _best_of(repeats: int, path: Path, capacity: float | None) -> dict[str, Any]:
-    table = uses_table(Problem.of(cvrp.read(path, capacity, vehicles="free")))
-    load_kernels(table)  # so that the measured processes find these kernels in the cache
+    kind = kind_of_distances(Problem.of(cvrp.read(path, capacity, vehicles="free")))
+    load_kernels(kind)  # so that the measured processes find these kernels in the cache
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        trials = [pool.submit(_trial, path, capacity, table).result() for _ in range(repeats)]
+        trials = [pool.submit(_trial, path, capacity, kind).result() for _ in range(repeats)]
     least = {name: round(min(trial[name] for trial in trials), 4) for name in trials[0]}
-    return {"instance": path.stem, "format": path.suffix[1:], "distance_table": table, **least}
+    return {
+        "instance": path.stem,
+        "format": path.suffix[1:],
+        "distance_table": kind is Table,
+        **least,
+    }
 
 
-def _trial(path: Path, capacity: float | None, table: bool) -> dict[str, float]:
-    load_kernels(table)
+def _trial(path: Path, capacity: float | None, kind: type) -> dict[str, float]:
+    load_kernels(kind)
     import_module("scipy.spatial")
     base, started = peak_megabytes(), time.perf_counter()
     instance = cvrp.read(path, capacity, vehicles="free")

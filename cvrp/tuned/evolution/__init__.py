@@ -1,0 +1,1 @@
+"""The memory of harmonies: filling it, crossing its members, and updating it."""

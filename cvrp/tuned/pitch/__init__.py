@@ -1,1 +1,0 @@
-"""Pitch adjustment, the inner loop. Read `anneal` first."""
