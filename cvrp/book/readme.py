@@ -13,6 +13,7 @@ from cvrp.study.benchmark import stored, suites
 
 README = shipped("README.md")
 FIGURE = shipped("_static/verdict.png")
+HEADLINE_PARTS = ("optima", "equal-time", "large")
 VERDICT, BENCHMARK = (
     re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
     for name in ("verdict", "benchmark")
@@ -53,7 +54,7 @@ def benchmark_text(trials: pd.DataFrame) -> str:
         f"On {len(large)} instances of {large['nodes'].min() - 1:,.0f} to "
         f"{large['nodes'].max() - 1:,.0f} customers, all of which it was tuned on, with no target "
         f"and {large['limit'].min():g} to {large['limit'].max():g} s, its mean gap is "
-        f"{large['gap'].mean():.2f}%. {stored.caveat()}"
+        f"{large['gap'].mean():.2f}%. {stored.caveat(parts=HEADLINE_PARTS)}"
     ).strip() + "\n"
 
 

@@ -31,24 +31,22 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("parts", nargs="*", help=f"by default all of: {', '.join(PARTS)}")
     parser.add_argument("--out", type=Path, default=Path("runs/benchmark"), metavar="FOLDER")
     parser.add_argument("--jobs", type=int, help="trials at once; by default one on each core")
-    parser.add_argument("--keep", action="store_true", help="put a whole run in data/benchmarks")
+    parser.add_argument("--keep", action="store_true", help="put these parts in data/benchmarks")
     given = parser.parse_args(arguments)
     try:
         for part in given.parts:
             refuse_unknown("part", part, PARTS)
-        if given.keep and given.parts:
-            raise InputError("--keep stores a whole run, so it takes no list of parts.")
         cores = len(machine.cores())
         jobs = whole_number("--jobs", cores if given.jobs is None else given.jobs, 1, cores)
         failed = run(given.parts or list(PARTS), given.out, jobs)
+        if given.keep:
+            keep(given.parts or list(PARTS), given.out, shipped("data/benchmarks"))
     except (InputError, OSError) as error:
         print(error, file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("Stopped. The same command goes on from here.", file=sys.stderr)
         return 130
-    if given.keep:
-        shutil.copytree(given.out, shipped("data/benchmarks"), dirs_exist_ok=True)
     for row in failed:
         print("{solver} failed on {instance}: {error}".format_map(row), file=sys.stderr)
     print(f"The figures are in {given.out}.")
@@ -73,6 +71,26 @@ def run(parts: list[str], folder: Path, jobs: int) -> list[Row]:
             method["seconds"][part] = round(spent)
             write_atomically(folder / "method.json", json.dumps(method, indent=2) + "\n")
     return [row for row in rows if row.get("error")]
+
+
+def keep(parts: list[str], folder: Path, store: Path) -> None:
+    """Replace these parts of a stored benchmark. The others keep their own date and code."""
+    old, new = (json.loads((each / "method.json").read_bytes()) for each in (store, folder))
+    kept = [part for part in old["seconds"] if part not in parts]
+    if kept and any(old[key] != new[key] for key in ("processor", "cores")):
+        raise InputError(
+            f"The stored parts come from another machine, so this run stays in {folder}. "
+            "To replace them all, run --keep with no list of parts."
+        )
+    rows = [row for row in runner.read_rows(store / "trials.csv") if row["suite"] in kept]
+    rows += [row for row in runner.read_rows(folder / "trials.csv") if row["suite"] in parts]
+    runner.write_rows(store / "trials.csv", rows, runner.COLUMNS)
+    for part in MEASURES.keys() & parts:
+        shutil.copy(folder / f"{part}.csv", store)
+    stamp = {key: old[key] for key in ("date", "tuned_code")}
+    new["earlier"] = {part: old.get("earlier", {}).get(part, stamp) for part in kept}
+    new["seconds"] = old["seconds"] | {part: new["seconds"][part] for part in parts}
+    write_atomically(store / "method.json", json.dumps(new, indent=2) + "\n")
 
 
 def _method(path: Path, jobs: int) -> Row:

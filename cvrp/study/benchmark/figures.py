@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+import cvrp
 from cvrp.show import style
-from cvrp.study.benchmark import stored
+from cvrp.study.benchmark import shapes, stored
 from cvrp.study.benchmark.suites import RIVALS, STEPS
 
 LOOKS: dict[str, dict[str, Any]] = {
@@ -70,4 +71,21 @@ def steps(trials: pd.DataFrame) -> Figure:
         ax.plot(gaps[step], row + np.linspace(-0.25, 0.25, len(gaps)), ".", color=style.INK)
     ax.set(xlabel=GAP, ylim=(len(gaps.columns) - 0.4, -0.6))
     ax.grid(axis="x")
+    return figure
+
+
+def rounds(iterations: int = 300_000) -> Figure:
+    """The routes of a short search on each delivery shape, made now."""
+    figure, axes = plt.subplots(2, 3, figsize=(style.WIDTH, 5.2))
+    for name, ax in zip(shapes.names(), axes.flat, strict=True):
+        instance = shapes.read(name)
+        assert instance.coordinates is not None
+        places, routes = instance.coordinates, cvrp.solve(instance, iterations=iterations).routes
+        for route in routes:
+            ax.plot(*places[[0, *route, 0]].T, linewidth=0.8)
+        ax.plot(*places[1:].T, ".", markersize=1.2, color=style.INK)
+        ax.plot(*places[0], "s", markersize=5, color=style.INK)
+        ax.set_title(f"{name}\n{instance.size - 1:,} stops, {len(routes)} routes", fontsize="small")
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.set_axis_off()
     return figure

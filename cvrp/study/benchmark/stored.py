@@ -1,6 +1,7 @@
 """Load a benchmark folder, and summarize it. A run with no feasible answer has an infinite gap."""
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from cvrp.files.vrplib import catalogue
 from cvrp.resources import shipped
 from cvrp.search.jit import source_digest
+from cvrp.study.benchmark import shapes
 from cvrp.study.benchmark.suites import RIVALS, X10
 
 STORED = shipped("data/benchmarks")
@@ -29,10 +31,14 @@ def trials(folder: Path = STORED) -> pd.DataFrame:
     runs = pd.read_csv(folder / "trials.csv")
     gap = 100 * (runs["cost"] / runs["best_known"] - 1)
     return runs.assign(
-        nodes=[catalogue.entry(name).customers + 1 for name in runs["instance"]],
+        nodes=runs["instance"].map(_nodes),
         gap=gap.where(runs["feasible"], np.inf),
         optimal=runs["feasible"] & (gap <= 0),
     )
+
+
+def _nodes(name: str) -> int:
+    return shapes.read(name).size if name in shapes.names() else catalogue.entry(name).customers + 1
 
 
 def measured(part: str, folder: Path = STORED) -> pd.DataFrame:
@@ -45,11 +51,18 @@ def method(folder: Path = STORED) -> dict[str, Any]:
     return dict(json.loads((folder / "method.json").read_bytes()))
 
 
-def caveat(folder: Path = STORED) -> str:
-    """A sentence to stand beside the figures, if they are not those of this code."""
-    if method(folder)["tuned_code"] == source_digest("tuned"):
-        return ""
-    return "These figures were measured on an earlier version of the tuned search."
+def caveat(folder: Path = STORED, parts: Collection[str] | None = None) -> str:
+    """A sentence to stand beside the figures of some parts, if they are not those of this code."""
+    run, code = method(folder), source_digest("tuned")
+    if run["tuned_code"] != code:
+        return "These figures were measured on an earlier version of the tuned search."
+    stale = [
+        f"“{part}”"
+        for part, stamp in run.get("earlier", {}).items()
+        if stamp["tuned_code"] != code and (parts is None or part in parts)
+    ]
+    opening = "These parts of the benchmark were measured on an earlier version of the tuned search"
+    return f"{opening}: {', '.join(stale)}." if stale else ""
 
 
 def suite(runs: pd.DataFrame, name: str) -> pd.DataFrame:

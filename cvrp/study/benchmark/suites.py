@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from cvrp.files.vrplib import catalogue
+from cvrp.study.benchmark import shapes
 from cvrp.study.subjects import paper_instances
 
 TUNING = (
@@ -22,6 +23,7 @@ LARGE = {"Flanders1": 81.0, "Brussels2": 81.0, "Ghent1": 64.0, "Leuven2": 64.0}
 LARGE_TEAMS = ("Flanders1", "Ghent1")
 LONG = ("X-n401-k29", "X-n303-k21", "X-n200-k36")
 RIVALS = ("tuned", "HGS-CVRP", "PyVRP", "AILS-II")
+SHAPE_SECONDS = 10.0
 LONG_RATE, FULL_RATE, SHORT_RATE, SHORTEST_RATE = 0.5, 0.05, 0.01, 0.002
 """Seconds for each node."""
 LONGER, LONGER_ON_LARGE = 1.6, 1.7
@@ -72,12 +74,16 @@ def _other_kinds() -> Iterator[Trial]:
 
 def _large() -> Iterator[Trial]:
     """The other peers are left out: through Python, they need a whole table of distances."""
-    for (name, seconds), (solver, seed) in product(
-        LARGE.items(), [("AILS-II", 1), ("tuned", 1), ("tuned", 2)]
-    ):
-        yield Trial("large", name, solver, seed, seconds)
-    for seed, name in product((1, 2), LARGE_TEAMS):
-        yield Trial("large", name, "tuned", seed, round(LARGE[name] / LONGER_ON_LARGE, 1), 2)
+    for (name, seconds), solver in product(LARGE.items(), ("AILS-II", "tuned")):
+        yield Trial("large", name, solver, 1, seconds)
+    for name in LARGE_TEAMS:
+        yield Trial("large", name, "tuned", 1, round(LARGE[name] / LONGER_ON_LARGE, 1), 2)
+
+
+def _shapes() -> Iterator[Trial]:
+    for name in shapes.names():
+        for solver, seed in [*product(RIVALS, [1]), ("tuned", 2)]:
+            yield Trial("shapes", name, solver, seed, SHAPE_SECONDS)
 
 
 def _long() -> Iterator[Trial]:
@@ -104,18 +110,19 @@ def _curves() -> Iterator[Trial]:
 def _equal_time() -> Iterator[Trial]:
     """Solvers take turns on each instance, so that a slow spell of the machine hits all alike."""
     largest_first = sorted([*TUNING, *X10], key=lambda name: -_limit(name, 1))
-    for seed, name in product((1, 2, 3), largest_first):
-        for solver in (*RIVALS, "OR-Tools") if seed == 1 else RIVALS:
+    for seed, name in product((1, 2), largest_first):
+        for solver in (*RIVALS, "OR-Tools") if seed == 1 else ("tuned",):
             yield Trial("equal-time", name, solver, seed, _limit(name, FULL_RATE))
 
 
 SUITES: dict[str, Callable[[], Iterator[Trial]]] = {
     **{suite: partial(_targeted, suite) for suite in TARGETED},
+    "shapes": _shapes,
+    "steps": _steps,
     "large": _large,
     "one-second": _one_second,
     "other-kinds": _other_kinds,
     "workers": _workers,
-    "steps": _steps,
     "curves": _curves,
     "equal-time": _equal_time,
     "long": _long,

@@ -55,6 +55,15 @@ def other_kinds(trials: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def shapes(trials: pd.DataFrame) -> pd.DataFrame:
+    runs = stored.suite(trials, "shapes")
+    gaps = stored.mean_gaps(runs, ["nodes", "instance", "solver"]).unstack().droplevel("nodes")
+    gaps.loc["Mean"] = gaps.mean()
+    table = gaps[list(RIVALS)].map(number)
+    table.loc["Longest run (s)"] = runs.groupby("solver")["seconds"].max().map("{:.0f}".format)
+    return table.rename(columns=TITLES)
+
+
 def large(trials: pd.DataFrame) -> pd.DataFrame:
     ours = stored.large(trials)
     sides = {

@@ -9,6 +9,7 @@ import cvrp
 from cvrp.files.vrplib import catalogue
 from cvrp.model.instance import Instance
 from cvrp.search.problem import Routes
+from cvrp.study.benchmark import shapes
 from cvrp.study.benchmark.peers import PEERS
 from cvrp.study.benchmark.suites import STEPS, TARGETED, Trial
 from cvrp.study.machine import peak_megabytes
@@ -19,7 +20,10 @@ _read = cache(cvrp.read)
 
 def run(trial: Trial) -> Row:
     """A solver that fails still gives a row, with its error and no solution."""
-    instance, best_known = _read(trial.instance), catalogue.entry(trial.instance).best_known
+    if trial.suite == "shapes":
+        instance, best_known = shapes.read(trial.instance), shapes.reference(trial.instance)
+    else:
+        instance, best_known = _read(trial.instance), catalogue.entry(trial.instance).best_known
     try:
         if trial.solver in PEERS:
             routes, measured = _peer(trial, instance)
