@@ -150,6 +150,30 @@ def test_compilation_takes_nothing_from_a_time_limit():
     assert Function.of(warming).solve(cvrp.read("scattered-15"), 1, time_limit=1e-3).routes == [[2]]
 
 
+def staged(instance, seed, time_limit):
+    """Its time is up once a stage has had to compile, so each call reaches one stage more."""
+    for reached, stage in enumerate(STAGES, 1):
+        if not stage.signatures:
+            return [[stage(reached)]]
+    return [[10]]
+
+
+STAGES = [numba.njit(lambda x: x), numba.njit(lambda x: +x)]
+
+
+def test_nor_does_the_compilation_of_a_helper_that_the_first_try_never_reached():
+    assert Function.of(staged).solve(cvrp.read("scattered-15"), 1, time_limit=1e-3).routes == [[10]]
+
+
+def forever_cold(instance, seed, time_limit):
+    return [[numba.njit(lambda: 3)()]]
+
+
+def test_a_function_that_compiles_on_every_call_still_ends():
+    made = Function.of(forever_cold).solve(cvrp.read("scattered-15"), 1, time_limit=1e-3)
+    assert made.routes == [[3]]
+
+
 def untimed(instance, seed):
     return []
 

@@ -35,6 +35,8 @@ SUFFIX = ".algorithm.json"
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 LOST_SHARE = 0.02
 """A run that loses more of its time limit to compilation is made again."""
+MOST_TRIES = 4
+"""Each may get as far as one more helper, but some functions compile anew on every call."""
 
 
 @dataclass(frozen=True)
@@ -143,10 +145,10 @@ class Function:
             raise InputError(f"{self.name} needs Python {self.python}, and this is {PYTHON}.")
         for file, lines in self.sources.items():
             linecache.cache[file] = (0, None, lines, file)
-        call = partial(_timed, _unpickled(self.payload), instance, seed, keywords)
-        routes, seconds, compiling = call()
-        if compiling > LOST_SHARE * (keywords.get("time_limit") or math.inf):
-            routes, seconds, _ = call()  # compiling used up time that was meant for its search
+        for _ in range(MOST_TRIES):
+            routes, seconds, compiling = _timed(_unpickled(self.payload), instance, seed, keywords)
+            if compiling <= LOST_SHARE * (keywords.get("time_limit") or math.inf):
+                break
         return replace(judged(instance, seed, routes, seconds), parameters=keywords | self.bound)
 
 
