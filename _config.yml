@@ -34,10 +34,18 @@ sphinx:
       - sphinx_copybutton
       - sphinx_design
       - sphinx_external_toc
+      - sphinx_reredirects
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
     include_patterns: ["notebooks/**"]
     language: en
+    # Released addresses of pages that are now part of another.
+    redirects:
+      notebooks/instances/set-A: index.html#set-a
+      notebooks/instances/set-B: index.html#set-b
+      notebooks/instances/set-P: index.html#set-p
+      notebooks/instances/set-E: index.html#set-e
+      notebooks/instances/set-F: index.html#set-f
     # Inline execution keeps the kernel alive, so that {eval} can put computed numbers in prose.
     nb_execution_mode: inline
     nb_execution_raise_on_error: true
@@ -53,7 +61,7 @@ sphinx:
       options: {enableMenu: false}
     bibtex_cite_id: "{key}"
     html_search_scorer: _static/search-order.js
-    bibtex_default_style: plain
+    bibtex_default_style: surname-first  # See cvrp/book/extension.py.
     # The paper has its own Fig. 1 to 5, and ours must not be mistaken for them.
     numfig: false
     html_favicon: _static/favicon.svg

@@ -53,13 +53,8 @@ parts:
       # Last, so that "Next" does not lead a reader through every instance.
       - file: notebooks/instances/index
         sections:
-          - file: notebooks/instances/set-A
-            sections: [glob: notebooks/instances/A-*]
-          - file: notebooks/instances/set-B
-            sections: [glob: notebooks/instances/B-*]
-          - file: notebooks/instances/set-P
-            sections: [glob: notebooks/instances/P-*]
-          - file: notebooks/instances/set-E
-            sections: [glob: notebooks/instances/E-*]
-          - file: notebooks/instances/set-F
-            sections: [glob: notebooks/instances/F-*]
+          - glob: notebooks/instances/A-*
+          - glob: notebooks/instances/B-*
+          - glob: notebooks/instances/P-*
+          - glob: notebooks/instances/E-*
+          - glob: notebooks/instances/F-*

@@ -1,4 +1,5 @@
-// Sorting and filtering for every `table.sortable`. Without scripts the table still reads as it is.
+// Sorting and filtering for every `table.sortable`, and headings for the cards that a phone makes of
+// a wordy table. Without scripts a table still reads as it is.
 "use strict";
 
 document.addEventListener("DOMContentLoaded", () => {
@@ -54,6 +55,23 @@ document.addEventListener("DOMContentLoaded", () => {
     apply();
     (table.closest(".study-table") ?? table).before(bar);
   }
+
+  // Three columns of sentences would get a word to a line. Tables of figures scroll instead.
+  function markIfWordy(table) {
+    const [head = [], ...rows] = [...table.rows].map((row) => [...row.cells]);
+    const isSentence = (cell) => cell.textContent.split(" ").length > 8;
+    if (head.length < 3 || !rows.flat().some(isSentence)) return;
+    table.classList.add("wordy");
+    table.rows[0].classList.add("headings");
+    for (const cells of rows) {
+      cells.forEach((cell, column) => {
+        const heading = head[column]?.textContent.trim();
+        if (heading && cell.textContent.trim()) cell.dataset.heading = heading;
+      });
+    }
+  }
+
+  document.querySelectorAll("article :not(.study-table) > table").forEach(markIfWordy);
 
   for (const table of document.querySelectorAll("table.sortable")) {
     const rows = [...table.tBodies[0].rows];

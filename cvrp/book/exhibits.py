@@ -51,7 +51,7 @@ def _entry(app: Sphinx, here: str, page: str) -> list[nodes.Node]:
         return []
     source = Path(app.env.doc2path(page)).read_text(encoding="utf-8")
     line = nodes.paragraph("", "", nodes.strong(text=app.env.titles[page].astext()))
-    line += nodes.Text(": ")
+    line += nodes.Text(" \N{EN DASH} ")
     for (package, module), command in STORED_BY.items():
         if re.search(rf"from cvrp\.study\.{package} import [\w, ]*\b{module}\b", source):
             line += [nodes.literal(text=command), nodes.Text(", then ")]

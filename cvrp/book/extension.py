@@ -13,6 +13,8 @@ from docutils import nodes
 from ipykernel.kernelspec import make_ipkernel_cmd, write_kernel_spec
 from jupyter_client.manager import AsyncKernelManager
 from myst_nb.core.execute.inline import ModifiedNotebookClient
+from pybtex.plugin import register_plugin
+from pybtex.style.formatting import plain
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
@@ -24,6 +26,7 @@ MATHJAX_PARTS = ("input/tex/extensions", "output/chtml")
 LONGEST_SOCKET_PATH = 90
 COMPILATION_NOTICE = re.compile(r"^Compiling the \w+ algorithm.*$", re.MULTILINE)
 CITATION = re.compile(r"\[([^][]+)\]\(([\w./]*bibliography)\.md#(\w+)\)")
+CLONE_PLACE = "<!-- clone -->"
 logger = logging.getLogger(__name__)
 KERNEL_OPTIONS = [
     "--InlineBackend.figure_formats=retina",
@@ -33,10 +36,12 @@ KERNEL_OPTIONS = [
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    register_plugin("pybtex.style.formatting", "surname-first", SurnameFirst, force=True)
     app.connect("config-inited", link_repository)
     app.connect("builder-inited", allow_parallel_reading)
     app.connect("builder-inited", pin_kernel)
     app.connect("source-read", link_citations)
+    app.connect("source-read", add_clone_command)
     app.connect("html-page-context", add_runner)
     app.connect("doctree-read", require_alt_text)
     app.connect("doctree-read", refuse_standard_error)
@@ -58,6 +63,12 @@ def link_repository(app: Sphinx, config: Config) -> None:
         config.html_theme_options["launch_buttons"].update(
             binderhub_url="https://mybinder.org", notebook_interface="jupyterlab"
         )
+
+
+def add_clone_command(app: Sphinx, page: str, source: list[str]) -> None:
+    if address := app.config.html_theme_options.get("repository_url"):
+        command = f"```bash\ngit clone {address} cvrp-harmony\ncd cvrp-harmony\n```"
+        source[0] = source[0].replace(CLONE_PLACE, command)
 
 
 def allow_parallel_reading(app: Sphinx) -> None:
@@ -85,6 +96,12 @@ class SocketFileManager(AsyncKernelManager):
         if len(str(stem)) < LONGEST_SOCKET_PATH:
             options |= {"transport": "ipc", "ip": str(stem)}
         super().__init__(**options)
+
+
+class SurnameFirst(plain.Style):
+    """The text cites by surname, so that is what a reader looks for in the list."""
+
+    default_name_style = "lastfirst"
 
 
 def link_citations(app: Sphinx, page: str, source: list[str]) -> None:

@@ -39,6 +39,13 @@ async () => {
     }
   }
 
+  for (const cell of all("td")) {
+    const { width } = cell.getBoundingClientRect();
+    if (width && width < 100 && cell.textContent.split(" ").length > 12) {
+      faults.push(`squeezed cell: ${cell.textContent}`);
+    }
+  }
+
   return {
     faults,
     links: all("a[href]").map((link) => new URL(link.getAttribute("href"), location).href),

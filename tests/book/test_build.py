@@ -1,6 +1,7 @@
 """Small books, built with the real configuration."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -50,13 +51,14 @@ def test_a_sound_book_gets_its_numbers_exhibits_and_launch_buttons(tmp_path):
         new_code_cell("HTML('<table></table>')"),
         new_code_cell("HTML('<table></table><p><strong>Gaps.</strong> More.</p>')"),
         new_code_cell(PICTURE, metadata=DESCRIBED),
-        new_markdown_cell("The answer is {eval}`111 * 111`."),
+        new_markdown_cell("The answer is {eval}`111 * 111`.\n\n<!-- clone -->"),
     ]
     done = build(tmp_path, cells, REPOSITORY)
     assert done.returncode == 0, done.stderr
     chapter, front = page(tmp_path, "one"), page(tmp_path, "index")
     assert "12321" in chapter
     assert "Compiling" not in chapter
+    assert f"git clone {REPOSITORY} " in re.sub("<.*?>", "", chapter)
     assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/one.ipynb" in chapter
     assert f"{REPOSITORY}/blob/main/notebooks/one.ipynb" in chapter
     assert "Figure: Fig. 2 anew<" in front

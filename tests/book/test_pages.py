@@ -4,6 +4,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
+import yaml
 
 from cvrp.study.analysis.results import paper_table
 
@@ -11,6 +12,8 @@ pytestmark = pytest.mark.browser
 INSPECT = Path(__file__).with_name("inspect_page.js").read_text(encoding="utf-8")
 PHONE = {"width": 390, "height": 844}
 LARGEST_PAGE = 3_000_000
+CONFIG = yaml.safe_load((Path(__file__).parents[2] / "_config.yml").read_bytes())
+MERGED = [f"{page}.html" for page in CONFIG["sphinx"]["config"]["redirects"]]
 
 
 def crawl(chromium, folder, address, pages):
@@ -48,8 +51,17 @@ def crawl(chromium, folder, address, pages):
 @pytest.fixture(scope="module")
 def pages(built):
     names = (path.relative_to(built).as_posix() for path in sorted(built.rglob("*.html")))
-    # Folders that start with "_" hold assets, and index.html only forwards to the front page.
-    return [name for name in names if not name.startswith("_") and name != "index.html"]
+    # Folders that start with "_" hold assets, and some pages only forward to others.
+    forwarding = ["index.html", *MERGED]
+    return [name for name in names if not name.startswith("_") and name not in forwarding]
+
+
+@pytest.mark.parametrize("page", MERGED)
+def test_a_merged_page_forwards_to_the_section_with_its_title(tab, site, page):
+    released = Path(__file__).with_name("released_pages.txt").read_text("utf-8")
+    tab.goto(site + page, wait_until="commit")
+    title = tab.locator(":target > h2").text_content().rstrip("#")
+    assert f"{page.removeprefix('notebooks/').removesuffix('.html')}: {title}\n" in released
 
 
 def test_no_page_has_a_fault(chromium, built, site, pages):
@@ -76,7 +88,8 @@ def test_the_crawl_notices_each_kind_of_fault(chromium, serve, tmp_path):
         f"""<!doctype html><img src="absent.png"><script src="{elsewhere}other.js"></script>
         <script>absent()</script><span class="math">x</span><p style="width: 900px">$x_i$</p>
         <a href="absent.html">page</a><a href="#absent">anchor</a>
-        <div class="text_html" style="overflow: auto"><table width="900"><td>a<td>b</table></div>"""
+        <div class="text_html" style="overflow: auto"><table width="900"><td>a<td>b</table></div>
+        <table width="50"><td>{"word " * 13}</table>"""
     )
     faults = "\n".join(crawl(chromium, tmp_path, address, ["faulty.html"]))
     for kind in (
@@ -89,6 +102,7 @@ def test_the_crawl_notices_each_kind_of_fault(chromium, serve, tmp_path):
         "raw markup",
         "scrolls sideways",
         "first column not held: a",
+        "squeezed cell: word",
         "broken link: absent.html",
         "broken link: faulty.html#absent",
     ):

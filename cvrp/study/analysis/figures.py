@@ -108,8 +108,7 @@ def spread(runs: pd.DataFrame) -> Figure:
         ax.plot(own["gap"], heights, ".", color=names.color(str(label)), markersize=3, alpha=0.6)
         ax.plot([results.ranked_gap(own).median()] * 2, [row - 0.4, row + 0.4], color=style.INK)
     _gap_axis(ax, "x", GAP)
-    titles = [names.title(str(label)).replace("Improved ", "Improved\n") for label, _ in groups]
-    ax.set_yticks(range(len(groups)), titles)
+    ax.set_yticks(range(len(groups)), [names.title(str(label)) for label, _ in groups])
     ax.set(xlim=(-0.15, None), ylim=(len(groups) - 0.5, -0.5))
     counts = ax.secondary_yaxis("right")
     counts.set_yticks(range(len(groups)), [str((~own["feasible"]).sum()) for _, own in groups])

@@ -22,10 +22,10 @@ class Headline(NamedTuple):
     kindest: Verdict
     """A later addition, which `word` does not rest on."""
     kindest_ruling: str
-    """Its verdict, with the reason if only infeasible instances deny it the lesser one."""
+    """For the chapters of release 1.0: its verdict, and why it misses the lesser one."""
     tuned: Verdict
     tuned_conditions: str
-    """To stand beside the tuned search's count wherever that appears."""
+    """For the same chapters: the conditions of the tuned search's count."""
     starts: Starts
 
     @property

@@ -11,8 +11,8 @@ TITLES = {
     "classical": "Classical search",
     "wheels-only": "Without savings",
     "savings-only": "Without the wheels",
-    "clarke-wright": "Clarke-Wright",
-    "improved-clarke-wright": "Improved Clarke-Wright",
+    "clarke-wright": "Plain savings",
+    "improved-clarke-wright": "Savings stage alone",
     "random-sampling": "Random sampling",
 }
 LATER = {

@@ -37,7 +37,10 @@ CAPTIONS = {
 
 def frames(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The three tables, as numbers."""
-    runs = with_gaps(runs)
+    return _frames(with_gaps(runs))
+
+
+def _frames(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     seconds = runs.groupby(["algorithm", "instance"], sort=False)["seconds"].mean()
     return {
         "summary": results.by_algorithm(runs),
@@ -75,7 +78,8 @@ def pairs(runs: pd.DataFrame) -> pd.DataFrame:
 
 def cells(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The tables that have any rows, as text."""
-    numbers, runs = frames(runs), with_gaps(runs)
+    runs = with_gaps(runs)
+    numbers = _frames(runs)
     summary = tables.summary(runs).rename(columns={"Optimal runs": "Runs with no gap"})
     summary["Mean time (s)"] = numbers["summary"]["seconds"].map(tables.number).to_numpy()
     instances = tables.outcomes(runs)
@@ -95,12 +99,14 @@ def figure(runs: pd.DataFrame) -> Figure:
     with matplotlib.rc_context(style.settings()):
         drawn = Figure(figsize=(style.WIDTH, 1.2 + 0.6 * len(groups)))
         gaps, times = drawn.subplots(1, 2, sharey=True, width_ratios=(3, 2))
+        drawn.set_layout_engine("constrained", wspace=0.08)
         titles = []
         for row, (label, own) in enumerate(groups):
             heights = row + np.linspace(-0.25, 0.25, len(own) + 2)[1:-1]
             for ax, values in (gaps, results.ranked_gap(own)), (times, own["seconds"]):
                 ax.plot(values, heights, "o", color=names.color(str(label)), ms=4, alpha=0.6)
-                ax.plot([values.median()] * 2, [row - 0.35, row + 0.35], color=style.INK)
+                bar = [values.median()] * 2, [row - 0.4, row + 0.4]
+                ax.plot(*bar, color=style.INK, linewidth=1.2, zorder=1)
             failed = (~own["feasible"]).sum()
             titles.append(names.title(str(label)) + f"\n({failed} infeasible)" * bool(failed))
         gaps.set_yticks(range(len(groups)), titles, size=10, parse_math=False)

@@ -55,6 +55,7 @@ def page_of(instance: str) -> str:
 def number(value: float, digits: int = 2, sign: str = "") -> str:
     if math.isnan(value):
         return "\N{EN DASH}"
+    sign = sign if round(value, digits) else ""
     return "infeasible" if math.isinf(value) else f"{value:{sign}z,.{digits}f}"
 
 

@@ -103,7 +103,7 @@ STUDIES: dict[str, dict[str, Plan]] = {
     "generous": _on(ALL, [GENEROUS], 10),
     "sensitivity": _on(SUBSET, changed(["paper", "wheels-only"], GRID), 3),
     "budgets": _on(SUBSET, [*_LONGER, *_MORE_PATIENT], 1),
-    "kindest-patience": _on(SUBSET, _KINDER, 3),
+    "kindest-patience": _on(SUBSET, _KINDER, 3),  # only the chapters of release 1.0 show it
     "mechanism": _on(ALL, PROBES, 1),
     "conventions": _on(["F-n45-k4", "F-n135-k7"], [HALF_EVEN], 3)
     | _on(["P-n55-k8", "E-n30-k3"], [AT_MOST_K, FREE_FLEET], 1),

@@ -104,7 +104,7 @@ def reproduce(
     time_limit = None if time_limit is None else finite_number("The time limit", time_limit)
     common = plan_for(None)  # a bad parameter is refused before any file is read
     for label in common:
-        next(variants.runs_of({label: 1}, own, time_limit))
+        variants.Variant.parse(label, own).timed(time_limit)  # so is a limit that it cannot take
     single = isinstance(instances, str | os.PathLike | Instance)
     sources: Any = [instances] if single else design if instances is None else instances
     chosen = subjects.select(sources, capacity)

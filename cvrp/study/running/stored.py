@@ -201,7 +201,7 @@ def latest_rerun() -> str:
     for path in RUNS / "rerun" / "rerun.json", STORED / "rerun.json":
         if path.exists():
             outcome = json.loads(path.read_bytes())
-            return "{date}, {cores} core(s) of {processor}, {seconds} s. ".format_map(
+            return "On {date}, in {seconds} s on a {cores}-core {processor}: ".format_map(
                 outcome
             ) + _describe(outcome)
     return "No rerun is on record."
