@@ -18,7 +18,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 Certificate = dict[str, Any]
-"""Which customers share a route: sorted lists, in sorted order."""
 
 NEIGHBOURS = 7
 LARGEST = 2**40
