@@ -66,6 +66,7 @@ def link_repository(app: Sphinx, config: Config) -> None:
 
 
 def add_clone_command(app: Sphinx, page: str, source: list[str]) -> None:
+    """Fill the place that a Markdown page keeps for it, once the address is known."""
     if address := app.config.html_theme_options.get("repository_url"):
         command = f"```bash\ngit clone {address} cvrp-harmony\ncd cvrp-harmony\n```"
         source[0] = source[0].replace(CLONE_PLACE, command)

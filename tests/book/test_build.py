@@ -26,7 +26,7 @@ def build(folder, cells, repository=""):
     (folder / "_toc.yml").write_text("root: notebooks/index\nentries: [glob: notebooks/o*]\n")
     for number in range(5):  # Sphinx reads a shorter book on one core.
         (folder / f"notebooks/other-{number}.md").write_text("# Another\n")
-    (folder / "notebooks/index.md").write_text("# Front\n\n```{exhibits}\n```\n")
+    (folder / "notebooks/index.md").write_text("# Front\n\n<!-- clone -->\n\n```{exhibits}\n```\n")
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     chapter = new_notebook(cells=[new_markdown_cell("# One"), *cells], metadata=kernel)
     nbformat.write(chapter, folder / "notebooks/one.ipynb")
@@ -51,14 +51,14 @@ def test_a_sound_book_gets_its_numbers_exhibits_and_launch_buttons(tmp_path):
         new_code_cell("HTML('<table></table>')"),
         new_code_cell("HTML('<table></table><p><strong>Gaps.</strong> More.</p>')"),
         new_code_cell(PICTURE, metadata=DESCRIBED),
-        new_markdown_cell("The answer is {eval}`111 * 111`.\n\n<!-- clone -->"),
+        new_markdown_cell("The answer is {eval}`111 * 111`."),
     ]
     done = build(tmp_path, cells, REPOSITORY)
     assert done.returncode == 0, done.stderr
     chapter, front = page(tmp_path, "one"), page(tmp_path, "index")
     assert "12321" in chapter
     assert "Compiling" not in chapter
-    assert f"git clone {REPOSITORY} " in re.sub("<.*?>", "", chapter)
+    assert f"git clone {REPOSITORY} " in re.sub("<.*?>", "", front)
     assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/one.ipynb" in chapter
     assert f"{REPOSITORY}/blob/main/notebooks/one.ipynb" in chapter
     assert "Figure: Fig. 2 anew<" in front
