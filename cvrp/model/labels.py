@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cvrp.model.errors import InputError, quoted
+from cvrp.model.places import GLOBE_METRICS
 
 LATITUDE = "lat|latitude?|latitudine|breite|breitengrad"
 LONGITUDE = "lon|lng|long|longitude?|longitudine|lange|laenge|langengrad"
@@ -90,7 +91,7 @@ def _by_headings(frame: Any, metric: str, notes: list[str], doubts: list[str]) -
             metric = "great-circle"
             notes.append("The coordinates are headed latitude and longitude, so they are degrees.")
         return {"coordinates": np.asarray(frame)[:, north + east], "metric": metric}
-    if (x, y) == ([0], [1]) and metric in ("geo", "great-circle"):
+    if (x, y) == ([0], [1]) and metric in GLOBE_METRICS:
         doubts.append(
             "The column x is taken as the latitude, though on maps it is the longitude. Head the "
             "columns latitude and longitude."

@@ -13,10 +13,11 @@ DETOUR_KM, LONG_HAUL_KM, OCEAN_KM = 200, 1000, 4000
 """Far for a stray customer; far for a depot or a whole district; and far whatever the rest."""
 OFFSHORE_KM = 500
 """There is no land as near as this to latitude 0, longitude 0."""
+GLOBE_METRICS = ("geo", "great-circle")
 
 
 def on_globe(instance: Any) -> bool:
-    return instance.metric in ("geo", "great-circle")
+    return instance.metric in GLOBE_METRICS
 
 
 def in_space(coordinates: np.ndarray, globe: bool = True) -> np.ndarray:

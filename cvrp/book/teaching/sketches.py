@@ -59,9 +59,9 @@ def _edges(routes: Routes) -> set[tuple[int, int]]:
 
 def _draw(ax: Axes, points: Points, routes: Routes, other: Routes, look: dict[str, Any]) -> None:
     """The edges that the other routes lack are drawn with `look`."""
-    places = np.array(points)
+    places, shared = np.array(points), _edges(other)
     for edge in sorted(_edges(routes)):
-        own = {"color": style.GREY, "lw": 1.2} if edge in _edges(other) else {"lw": 2.6, **look}
+        own = {"color": style.GREY, "lw": 1.2} if edge in shared else {"lw": 2.6, **look}
         ax.plot(*places[[*edge]].T, **own)
     ax.plot(*places[0], "s", color=style.INK, ms=11)
     ax.plot(*places[1:].T, "o", mfc="white", mec=style.INK, ms=16)

@@ -95,7 +95,8 @@ def cells(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def figure(runs: pd.DataFrame) -> Figure:
     """A row for each algorithm: the gap of each feasible run, and the time of every run."""
-    groups = with_gaps(runs).groupby("algorithm", sort=False)
+    runs = with_gaps(runs)
+    groups = runs.groupby("algorithm", sort=False)
     with matplotlib.rc_context(style.settings()):
         drawn = Figure(figsize=(style.WIDTH, 1.2 + 0.6 * len(groups)))
         gaps, times = drawn.subplots(1, 2, sharey=True, width_ratios=(3, 2))
@@ -113,7 +114,7 @@ def figure(runs: pd.DataFrame) -> Figure:
         gaps.set(xlabel="Gap (%)", ylim=(len(groups) - 0.5, -0.5))
         if gaps.get_xlim()[1] > 30:  # or the good runs could not be told apart
             gaps.set_xscale("symlog", linthresh=1, linscale=0.6)
-            gaps.set_xlim(left=min(-0.2, with_gaps(runs)["gap"].min()))
+            gaps.set_xlim(left=min(-0.2, runs["gap"].min()))
             gaps.xaxis.set_major_formatter("{x:g}")
         times.set(xlabel="Time (s)", xlim=(0, 1.15 * runs["seconds"].max() or 1))
     return drawn

@@ -72,8 +72,9 @@ def update(
             if not report.produced(folder.notebook(REPORT)):
                 for output in here([report]):
                     errors |= _gather(output, folder)
-        export(from_records(folder.wanted()), path / EXPORTS)
-        return folder.wanted(), kept, errors
+        found = folder.wanted()
+        export(from_records(found), path / EXPORTS)
+        return found, kept, errors
 
 
 def _instance_job(
