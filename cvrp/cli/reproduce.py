@@ -43,7 +43,7 @@ def reproduce_command(
     ),
 ) -> None:
     """Rerun the experiment: one executed notebook per instance, and results.csv."""
-    from cvrp.study.design import labels
+    from cvrp.study.records import labels
 
     changes = labels.parse(settings or [])
     for name in changes.keys() & signature(reproduce).parameters.keys():

@@ -1,1 +1,1 @@
-"""The study: its design and records here, and below them running, analysing and timing."""
+"""The study: what is run, running it, and analysing, proving, timing and verifying the results."""

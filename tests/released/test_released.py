@@ -1,5 +1,6 @@
 """What a user wrote or stored with each release keeps working."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pytest
 import cvrp
 
 
-@pytest.fixture(params=["fca1bfc", "5dc7839"])
+@pytest.fixture(params=["fca1bfc", "5dc7839", "959c310"])
 def release(request):
     return Path(__file__).with_name(request.param)
 
@@ -30,7 +31,7 @@ def test_the_chapters_imports_in_a_fresh_process(release):
 
 
 def test_an_old_name_gives_the_module_itself_and_no_copy(release):
-    for name in (release / "modules.txt").read_text().split():
+    for name in re.findall(r"(?m)^from (\S+)", (release / "chapter-imports.txt").read_text()):
         module = import_module(name)
         assert module is sys.modules[module.__name__]
         path = Path(module.__file__).relative_to(Path(cvrp.__file__).parents[1]).with_suffix("")

@@ -10,7 +10,7 @@ from cvrp.paper import PRACTICE_TIME, Options
 from cvrp.paper.improved_savings import SHAPES, SMALLEST_DRAW
 from cvrp.study.analysis import headline, inside, ladder, repeats, results, statistics, tables
 from cvrp.study.design import studies
-from cvrp.study.design.ladder import rungs
+from cvrp.study.ladder import rungs
 from cvrp.study.proof import certificates
 from cvrp.study.records.mechanism import PITCH_RATES
 from cvrp.study.running.stored import provenance

@@ -11,7 +11,7 @@ from cvrp.resources import shipped
 from cvrp.show import style
 from cvrp.study.analysis import names, results, statistics, tables
 from cvrp.study.design import studies
-from cvrp.study.design.ladder.rungs import KNOCKOUTS, SEEDS, STEPS, TRIED_ON
+from cvrp.study.ladder.rungs import KNOCKOUTS, SEEDS, STEPS, TRIED_ON
 
 TOP = list(STEPS)[-1]
 HELD_OUT = [name for name in studies.ALL if name not in studies.ALL[TRIED_ON]]

@@ -13,10 +13,10 @@ from cvrp.files.raw.atomic import write_atomically
 from cvrp.model.errors import InputError, refuse_unknown, whole_number
 from cvrp.resources import shipped
 from cvrp.search.jit import source_digest
-from cvrp.study.benchmark import overheads, peers, reading, runner
+from cvrp.study import machine, peers
+from cvrp.study.benchmark import overheads, reading, runner
 from cvrp.study.benchmark.suites import SUITES
 from cvrp.study.benchmark.trial import Row
-from cvrp.study.records import machine
 
 MEASURES: dict[str, Callable[[], list[Row]]] = {
     "start-up": overheads.start_up,

@@ -14,7 +14,7 @@ import cvrp
 from cvrp.files import examples
 from cvrp.files.vrplib import catalogue
 from cvrp.search.problem import Problem
-from cvrp.study.records.machine import peak_megabytes
+from cvrp.study.machine import peak_megabytes
 from cvrp.tuned.entry import load_kernels
 from cvrp.tuned.representation.distances import Table
 from cvrp.tuned.representation.model import kind_of_distances

@@ -15,7 +15,7 @@ from cvrp.files.raw.atomic import write_atomically
 from cvrp.study.benchmark import trial as trials
 from cvrp.study.benchmark.suites import Trial
 from cvrp.study.benchmark.trial import Row
-from cvrp.study.records.machine import cores
+from cvrp.study.machine import cores
 
 FORMAT = 1
 COLUMNS = (

@@ -10,9 +10,9 @@ from cvrp.files.vrplib import catalogue
 from cvrp.model.instance import Instance
 from cvrp.search.problem import Routes
 from cvrp.study.benchmark import shapes
-from cvrp.study.benchmark.peers import PEERS
 from cvrp.study.benchmark.suites import STEPS, TARGETED, Trial
-from cvrp.study.records.machine import peak_megabytes
+from cvrp.study.machine import peak_megabytes
+from cvrp.study.peers import PEERS
 
 Row = dict[str, Any]
 _read = cache(cvrp.read)

@@ -24,7 +24,6 @@ from cvrp.study.records import fingerprint
 
 Source = str | os.PathLike[str] | Instance
 SUFFIX = ".instance.json"
-CONVENTIONS = ("rounding", "vehicles", "exact_fleet")
 DATA = ("demands", "capacity", "coordinates", "matrix", "depot", "metric", "max_route_length")
 RARE_DATA = ("speed", "fewest_vehicles")
 """Fingerprinted only where they are set, so that other instances keep their checksums."""

@@ -13,11 +13,10 @@ from cvrp.paper.options import PRACTICE_TIME, READINGS, VARIANTS
 from cvrp.resources import PACKAGE
 from cvrp.search.jit import source_digest
 from cvrp.solver import solve
-from cvrp.study.design import labels
-from cvrp.study.design.labels import Settings
-from cvrp.study.design.own.function import Function, Functions, choose
-from cvrp.study.design.subjects import CONVENTIONS, Subject
-from cvrp.study.records import FORMAT, fingerprint
+from cvrp.study.design.subjects import Subject
+from cvrp.study.own.function import Function, Functions, choose
+from cvrp.study.records import CONVENTIONS, FORMAT, fingerprint, labels
+from cvrp.study.records.labels import Settings
 
 Plan = dict[str, int]
 """The labels to run on one instance, each with its number of seeds."""

@@ -1,7 +1,8 @@
-"""What is kept of a run: its record, what was measured inside it, and its machine."""
+"""What is kept of a run: its record, its label, and what was measured inside it."""
 
 from cvrp.study.records.format import (
     COLUMNS,
+    CONVENTIONS,
     FORMAT,
     HEADER,
     JOURNAL_SUFFIX,
@@ -16,6 +17,7 @@ from cvrp.study.records.format import (
 
 __all__ = [
     "COLUMNS",
+    "CONVENTIONS",
     "FORMAT",
     "HEADER",
     "JOURNAL_SUFFIX",

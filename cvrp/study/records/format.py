@@ -15,6 +15,8 @@ from cvrp.model.errors import InputError
 Record = dict[str, Any]
 
 FORMAT = 1
+CONVENTIONS = ("rounding", "vehicles", "exact_fleet")
+"""The fields of an instance that a label may change."""
 JOURNAL_SUFFIX = ".runs.csv"
 """Ends the name of the file to which a notebook adds each run as it finishes."""
 

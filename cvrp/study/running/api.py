@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from cvrp.study.design.own.function import Algorithm, Functions
     from cvrp.study.design.subjects import Source, Subject
     from cvrp.study.design.variants import Plan
+    from cvrp.study.own.function import Algorithm, Functions
 
 FOLDER = "reproduction"
 TIMEOUT = 1800.0
@@ -113,8 +113,8 @@ def reproduce(
 
 
 def _labels_and_functions(algorithms: Any) -> "tuple[list[str], Functions]":
-    from cvrp.study.design.own.function import Function, is_place
     from cvrp.study.design.variants import NAMED
+    from cvrp.study.own.function import Function, is_place
 
     single = isinstance(algorithms, str) or not isinstance(algorithms, Iterable)
     labels, own = [], dict[str, Function]()

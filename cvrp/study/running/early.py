@@ -9,8 +9,8 @@ from cvrp.study import records
 from cvrp.study.design import subjects
 from cvrp.study.design.subjects import Subject
 from cvrp.study.design.variants import Variant
+from cvrp.study.machine import default_jobs
 from cvrp.study.records import Record
-from cvrp.study.records.machine import default_jobs
 from cvrp.study.running.progress import progress
 from cvrp.study.running.runs import is_sound, record_of
 

@@ -12,9 +12,9 @@ from cvrp.model.errors import InputError
 from cvrp.show.display import say
 from cvrp.study import records
 from cvrp.study.design import subjects
-from cvrp.study.design.own import function, paths
 from cvrp.study.design.subjects import Subject
 from cvrp.study.design.variants import Variant
+from cvrp.study.own import function, paths
 from cvrp.study.records import Record
 from cvrp.study.running.runs import is_sound
 

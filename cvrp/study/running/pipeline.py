@@ -11,12 +11,12 @@ from cvrp.study import records
 from cvrp.study.analysis.report import export
 from cvrp.study.analysis.results import from_records
 from cvrp.study.design import subjects
-from cvrp.study.design.own import function
-from cvrp.study.design.own.function import Functions
 from cvrp.study.design.subjects import Subject
 from cvrp.study.design.variants import OWN, Plan, Variant, runs_of
+from cvrp.study.machine import default_jobs
+from cvrp.study.own import function
+from cvrp.study.own.function import Functions
 from cvrp.study.records import Record
-from cvrp.study.records.machine import default_jobs
 from cvrp.study.running import faults
 from cvrp.study.running.folder import Folder
 from cvrp.study.running.notebooks import Job, Output

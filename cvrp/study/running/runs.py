@@ -11,10 +11,10 @@ from cvrp.model.result import Result
 from cvrp.paper import deviation
 from cvrp.study import records
 from cvrp.study.analysis import results, standing
-from cvrp.study.design.own import function
-from cvrp.study.design.subjects import CONVENTIONS, Subject
+from cvrp.study.design.subjects import Subject
 from cvrp.study.design.variants import Plan, Variant, runs_of
-from cvrp.study.records import Record, mechanism
+from cvrp.study.own import function
+from cvrp.study.records import CONVENTIONS, Record, mechanism
 from cvrp.study.running import faults
 
 SHOWN = 3

@@ -13,14 +13,14 @@ from cvrp.files.vrplib.download import NothingAvailableError
 from cvrp.model.instance import Instance
 from cvrp.resources import shipped
 from cvrp.show.display import say
-from cvrp.study import records
+from cvrp.study import machine, records
 from cvrp.study.analysis.results import VERDICT_SEEDS
 from cvrp.study.design import studies, subjects
-from cvrp.study.design.ladder import rungs
-from cvrp.study.design.own.function import Function
 from cvrp.study.design.subjects import Subject
 from cvrp.study.design.variants import Variant
-from cvrp.study.records import Record, machine
+from cvrp.study.ladder import rungs
+from cvrp.study.own.function import Function
+from cvrp.study.records import Record
 from cvrp.study.running.api import Reproduction, reproduce, run_plans
 from cvrp.study.running.audit import audit
 from cvrp.study.running.early import until_optimal
@@ -173,7 +173,7 @@ def unsound(stored: list[Record], chosen: list[Subject]) -> list[str]:
         instance = _under(run["algorithm"], instances[run["instance"]])
         # Many variants end with the very same solution, and one check serves them all.
         stated = [run[column] for column in ("instance", "gap", "best_known", *COMPARED)]
-        same = repr([stated, [getattr(instance, name) for name in subjects.CONVENTIONS]])
+        same = repr([stated, [getattr(instance, name) for name in records.CONVENTIONS]])
         if same not in verdicts:
             verdicts[same] = is_sound(run, instance)
         return verdicts[same]

@@ -7,8 +7,9 @@ import pytest
 
 import cvrp
 from cvrp.search.jit import source_digest
+from cvrp.study import peers
 from cvrp.study.benchmark import __main__ as command
-from cvrp.study.benchmark import peers, runner, stored, suites, tables, trial
+from cvrp.study.benchmark import runner, stored, suites, tables, trial
 from cvrp.study.benchmark.suites import Trial
 
 

@@ -5,8 +5,9 @@ import pytest
 
 import cvrp
 from cvrp import paper
-from cvrp.study.design import labels, studies, subjects, variants
+from cvrp.study.design import studies, subjects, variants
 from cvrp.study.design.variants import Variant, configured
+from cvrp.study.records import labels
 
 
 @pytest.mark.parametrize(

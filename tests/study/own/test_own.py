@@ -12,7 +12,7 @@ import pytest
 
 import cvrp
 from cvrp.study.design import subjects, variants
-from cvrp.study.design.own.function import Function
+from cvrp.study.own.function import Function
 from cvrp.study.running import api
 
 IDEA = """
@@ -82,7 +82,7 @@ def test_another_process_finds_the_same_digest_and_runs_it_without_its_files(ide
     (tmp_path / "mine.algorithm.json").write_text(function.to_json(publish=True))
     script = """
 import os, sys, cvrp
-from cvrp.study.design.own import function
+from cvrp.study.own import function
 print(function.Function.given("idea.py:mine")[0].digest)
 os.remove("idea.py"), os.remove("helpers.py"), sys.modules.pop("helpers")
 sys.modules.pop("_algorithm_file")

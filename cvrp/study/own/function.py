@@ -24,11 +24,9 @@ from cvrp.model.errors import InputError, quoted, suggestion
 from cvrp.model.instance import Instance
 from cvrp.model.result import Result
 from cvrp.solver import ALGORITHMS
-from cvrp.study.design import labels
-from cvrp.study.design.labels import Settings
-from cvrp.study.design.own import paths
-from cvrp.study.design.subjects import CONVENTIONS
-from cvrp.study.records import fingerprint
+from cvrp.study.own import paths
+from cvrp.study.records import CONVENTIONS, fingerprint, labels
+from cvrp.study.records.labels import Settings
 
 Algorithm = Callable[..., Any]
 SUFFIX = ".algorithm.json"
@@ -83,7 +81,7 @@ class Function:
 
     @classmethod
     def of(cls, function: Algorithm, name: str | None = None) -> "Function":
-        from cvrp.study.design.own import packing  # cloudpickle comes with the extra `reproduce`
+        from cvrp.study.own import packing  # cloudpickle comes with the extra `reproduce`
 
         name = name or str(getattr(function, "__name__", ""))
         keywords, required = _keywords(function, name)
@@ -246,7 +244,7 @@ def _bound(function: Any) -> dict[str, Any]:
 
 def _stand_in(value: Any) -> str:
     """A function's name, or else the kind of a value with the start of its fingerprint."""
-    from cvrp.study.design.own.packing import Survey
+    from cvrp.study.own.packing import Survey
 
     name = str(getattr(value, "__name__", ""))
     return name if name.isidentifier() else f"{type(value).__name__}_{Survey(value).digest[:6]}"
@@ -286,6 +284,6 @@ def _run_file(path: Path) -> ModuleType:
 @cache
 def _unpickled(payload: str) -> Any:
     """Once in each kernel, so that its helpers are compiled once."""
-    from cvrp.study.design.own.packing import unpickled
+    from cvrp.study.own.packing import unpickled
 
     return unpickled(base64.b64decode(payload))

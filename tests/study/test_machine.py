@@ -1,6 +1,6 @@
 import pytest
 
-from cvrp.study.records import machine
+from cvrp.study import machine
 
 NEW, OLD = "0::/pod/box\n", "4:memory:/box\n2:cpu,cpuacct:/box\n"
 

@@ -17,7 +17,7 @@ from typing import Any
 import cloudpickle
 from numba.core.dispatcher import Dispatcher
 
-WALKED = "cvrp.study.design.ladder."
+WALKED = "cvrp.study.ladder."
 """Package code that is fingerprinted function by function, as the reader's is."""
 INCIDENTAL = frozenset(
     {"__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__"}

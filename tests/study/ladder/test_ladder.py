@@ -14,7 +14,7 @@ from cvrp.paper.memory import random_vector
 from cvrp.search.rng import new_state
 from cvrp.study.analysis import ladder, results
 from cvrp.study.design import studies
-from cvrp.study.design.ladder import exchange, remember, rungs
+from cvrp.study.ladder import exchange, remember, rungs
 
 THIRTY = cvrp.read("scattered-30")
 MODEL = paper.Model.of(THIRTY)

@@ -25,8 +25,8 @@ from cvrp.paper.options import Rules
 from cvrp.search.budget import Budget
 from cvrp.search.problem import Problem, Routes
 from cvrp.search.rng import new_state
-from cvrp.study.design.ladder.exchange import exchange
-from cvrp.study.design.ladder.remember import follow, update_among_alike
+from cvrp.study.ladder.exchange import exchange
+from cvrp.study.ladder.remember import follow, update_among_alike
 
 SEEDS = 3
 TRIED_ON = slice(4, None, 5)
