@@ -8,10 +8,10 @@ from typing import Any
 
 from cvrp.files.solution import read_solution
 from cvrp.model import limits
-from cvrp.model.checker import as_routes, check, visit_violations
+from cvrp.model.checker import visit_violations, without_depot
 from cvrp.model.errors import InputError, finite_number, quoted, refuse_unknown, whole_number
 from cvrp.model.instance import Instance
-from cvrp.model.result import Progress, Result
+from cvrp.model.result import Progress, Result, judged
 from cvrp.search import fewest
 from cvrp.search.budget import Budget, Outcome
 from cvrp.search.feasibility import refuse_impossible
@@ -55,14 +55,9 @@ def solve(
         search = partial(fewest.search, search, instance)
     with announce_compilation(algorithm):
         outcome: Outcome = search(problem, budget, seed, workers, start, options)
-    routes = problem.to_positions(outcome.routes)
-    report = check(instance, routes)
-    return Result(
-        instance=instance,
-        routes=routes,
-        cost=report.cost,
-        feasible=report.feasible,
-        violations=report.violations,
+    return judged(
+        instance,
+        problem.to_positions(outcome.routes),
         algorithm=algorithm,
         seed=seed,
         parameters=outcome.parameters,
@@ -89,7 +84,7 @@ def _budget(time_limit: Any, iterations: Any, target: Any, progress: Any) -> Bud
 def _starting_routes(instance: Instance, initial: Any) -> Routes:
     """Overloaded or overlong routes are a fair start; a missing or repeated customer is not."""
     from_file = isinstance(initial, str | PathLike)
-    routes = read_solution(initial, instance).routes if from_file else as_routes(initial)
+    routes = without_depot(instance, read_solution(initial, instance) if from_file else initial)
     if fault := next(visit_violations(instance, routes), None):
         raise InputError(
             f"{f'{initial}: ' if from_file else ''}The starting solution must visit every "

@@ -40,10 +40,7 @@ class Report:
 
 def check(instance: Instance, routes: Sequence[Sequence[int]]) -> Report:
     """Cost and verify routes, given as zero-based positions without the depot or between two."""
-    routes = [
-        route[1:-1] if len(route) > 1 and route[0] == route[-1] == instance.depot else route
-        for route in as_routes(routes)
-    ]
+    routes = without_depot(instance, routes)
     violations = [*visit_violations(instance, routes), *_fleet_violations(instance, routes)]
     lengths, loads = [], []
     for number, route in enumerate(routes, start=1):
@@ -60,6 +57,14 @@ def check(instance: Instance, routes: Sequence[Sequence[int]]) -> Report:
         lengths.append(length)
         loads.append(float(load))
     return Report(math.fsum(lengths), tuple(lengths), tuple(loads), tuple(violations))
+
+
+def without_depot(instance: Instance, routes: Any) -> list[list[int]]:
+    """`as_routes`, where a route may also begin and end with the depot."""
+    return [
+        route[1:-1] if len(route) > 1 and route[0] == route[-1] == instance.depot else route
+        for route in as_routes(routes)
+    ]
 
 
 def as_routes(routes: Any) -> list[list[int]]:

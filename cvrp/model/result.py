@@ -1,8 +1,9 @@
 """A checked solution, and how it was found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from cvrp.model.checker import check
 from cvrp.model.conveniences import Conveniences
 from cvrp.model.instance import Instance
 
@@ -30,12 +31,19 @@ class Result(Conveniences):
     violations: tuple[str, ...]
     algorithm: str
     seed: int
-    parameters: dict[str, Any]
-    iterations: int
+    parameters: dict[str, Any] = field(default_factory=dict)
+    iterations: int = 0
     seconds: float
     """Spent in the search, compilation excluded."""
-    stopped_by: StopReason | None
-    history: tuple[Progress, ...]
+    stopped_by: StopReason | None = None
+    history: tuple[Progress, ...] = ()
     """The improvements of the best feasible cost."""
     trace: Any = None
     """The algorithm's own account of the run, if it keeps one."""
+
+
+def judged(instance: Instance, routes: list[list[int]], **run: Any) -> Result:
+    """Routes with the checker's verdict. `run` has the fields that say how they were found."""
+    report = check(instance, routes)
+    verdict = {name: getattr(report, name) for name in ("cost", "feasible", "violations")}
+    return Result(instance=instance, routes=routes, **verdict, **run)

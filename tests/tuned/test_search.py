@@ -149,3 +149,10 @@ def test_workers_share_one_harmony_only_when_the_budget_or_the_size_forces_it():
     assert memory_size(3_000_000, 1_000, workers=2) == 3
     assert memory_size(500_000, 1_000, workers=2) == 1
     assert memory_size(30_000_000, 10_000, workers=2) == 1
+
+
+def test_a_start_may_have_the_depot_at_both_ends():
+    instance = cvrp.read("scattered-15")
+    routes = cvrp.solve(instance, iterations=1000).routes
+    started = cvrp.solve(instance, iterations=0, initial=[[0, *route, 0] for route in routes])
+    assert started.cost == cvrp.check(instance, routes).cost

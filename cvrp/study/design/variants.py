@@ -30,7 +30,6 @@ NAMED: dict[str, tuple[str, dict[str, Any]]] = {
 ITERATIONS = {"paper": PRACTICE_TIME, "tuned": TUNED_ITERATIONS}
 OWN = "own"
 """The `algorithm` of a reader's function, whose options are its keywords."""
-SOLVER_SOURCES = ("search/budget.py", "search/problem.py", "solver.py")
 
 
 @dataclass(frozen=True)
@@ -221,6 +220,6 @@ def _convention(name: str, value: Any) -> Any:
 @cache
 def _code(algorithm: str, probe: bool) -> str:
     """A fingerprint of one algorithm's code, so that editing the other redoes none of its runs."""
-    names = [*SOLVER_SOURCES, *(["study/records/mechanism.py"] if probe else [])]
-    shared = [(PACKAGE / name).read_text(encoding="utf-8") for name in names]
-    return fingerprint([source_digest(algorithm), shared])
+    shared = [*sorted(PACKAGE.glob("search/*.py")), PACKAGE / "solver.py"]
+    shared += [PACKAGE / "study/records/mechanism.py"] if probe else []
+    return fingerprint([source_digest(algorithm), [path.read_text("utf-8") for path in shared]])

@@ -19,10 +19,10 @@ from typing import Any
 
 from numba.core import event
 
-from cvrp.model.checker import as_routes, check
+from cvrp.model.checker import as_routes
 from cvrp.model.errors import InputError, quoted, suggestion
 from cvrp.model.instance import Instance
-from cvrp.model.result import Result
+from cvrp.model.result import Result, judged
 from cvrp.solver import ALGORITHMS
 from cvrp.study.own import paths
 from cvrp.study.records import CONVENTIONS, fingerprint, labels
@@ -147,7 +147,8 @@ class Function:
             routes, seconds, compiling = _timed(_unpickled(self.payload), instance, seed, keywords)
             if compiling <= LOST_SHARE * (keywords.get("time_limit") or math.inf):
                 break
-        return replace(judged(instance, seed, routes, seconds), parameters=keywords | self.bound)
+        run = {"seed": seed, "seconds": seconds, "parameters": keywords | self.bound}
+        return judged(instance, routes, algorithm="own", **run)
 
 
 Functions = Mapping[str, Function]
@@ -162,25 +163,6 @@ def _timed(
     with event.install_timer("numba:compiler_lock", compiling.append):
         routes = [route for route in as_routes(function(given, seed, **keywords)) if route]
     return routes, time.perf_counter() - started - sum(compiling), sum(compiling)
-
-
-def judged(instance: Instance, seed: int, routes: list[list[int]], seconds: float) -> Result:
-    """The result of a run of which only the routes are known."""
-    report = check(instance, routes)
-    return Result(
-        instance=instance,
-        routes=routes,
-        cost=report.cost,
-        feasible=report.feasible,
-        violations=report.violations,
-        algorithm="own",
-        seed=seed,
-        parameters={},
-        iterations=0,
-        seconds=seconds,
-        stopped_by=None,
-        history=(),
-    )
 
 
 def choose(own: Functions, name: str, settings: Settings) -> Function:

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from cvrp.model.checker import check
 from cvrp.model.instance import Instance
-from cvrp.model.result import Result
+from cvrp.model.result import Result, judged
 from cvrp.paper import deviation
 from cvrp.study import records
 from cvrp.study.analysis import results, standing
 from cvrp.study.design.subjects import Subject
-from cvrp.study.design.variants import Plan, Variant, runs_of
+from cvrp.study.design.variants import OWN, Plan, Variant, runs_of
 from cvrp.study.own import function
 from cvrp.study.records import CONVENTIONS, Record, mechanism
 from cvrp.study.running import faults
@@ -49,7 +49,9 @@ def _result(subject: Subject, variant: Variant, seed: int, record: Record | None
     """Our algorithms run again for their traces. A reader's, or a timed run, may not repeat."""
     if record is not None and (variant.function or variant.time_limit):
         instance = variant.applied(subject.instance)
-        return function.judged(instance, seed, record["routes"], record["seconds"])
+        return judged(
+            instance, record["routes"], algorithm=OWN, seed=seed, seconds=record["seconds"]
+        )
     if variant.function:
         return faults.attempt(variant, subject, seed)
     return variant.solve(subject.instance, seed)
@@ -63,7 +65,7 @@ def record_of(subject: Subject, variant: Variant, result: Result) -> Record:
     if variant.algorithm == "paper":
         start, measurements = result.trace.start, mechanism.summarize(result.trace)
         measurements |= mechanism.probe(result) if variant.probe else {}
-    elif variant.function and result.violations:
+    elif variant.algorithm == OWN and result.violations:
         measurements = {"violations": list(result.violations)}
     over = len(result.routes) - (instance.vehicles or len(result.routes))
     return {

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import fields, replace
 
 import numpy as np
@@ -118,3 +119,15 @@ def test_a_table_of_stops_reaches_its_notebook_unchanged(tmp_path, monkeypatch):
     arrived = subjects.load("stops")
     assert (arrived.content, arrived.instance.ids) == (sent.content, ("007", "depot", "b"))
     assert cvrp.check(arrived.instance, [[0, 2]]).feasible
+
+
+@pytest.mark.parametrize("file", ["search/fewest.py", "search/feasibility.py", "solver.py"])
+def test_a_readers_runs_are_outdated_by_the_code_that_both_algorithms_share(
+    file, tmp_path, monkeypatch
+):
+    package = shutil.copytree(variants.PACKAGE, tmp_path / "cvrp")
+    monkeypatch.setattr(variants, "PACKAGE", package)
+    code = variants._code.__wrapped__
+    before = code("tuned", False)
+    (package / file).write_text((package / file).read_text("utf-8") + "EDITED = 1\n", "utf-8")
+    assert code("tuned", False) != before
