@@ -57,6 +57,11 @@ class Budget:
         self.stopped_by = self._stop_reason()
         return self.stopped_by is None
 
+    def forget_costs(self) -> None:
+        """For when a vehicle has been saved: costs with more vehicles do not compare."""
+        self.history.clear()
+        self.latest = self.latest._replace(cost=math.inf)
+
     def _stop_reason(self) -> StopReason | None:
         iterations, seconds, cost = self.latest
         # The slack covers sums of real distances taken in another order.

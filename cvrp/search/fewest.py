@@ -99,8 +99,7 @@ class _Descent(ExitStack):
         """Report the better of the best solution and a running attempt's."""
         routes, cost = min((self.routes, self.cost), (routes if cost < math.inf else cost, cost))
         if routes < self._shown_routes and cost > self.budget.latest.cost:
-            self.budget.history.clear()  # Costs with more vehicles do not compare.
-            self.budget.latest = self.budget.latest._replace(cost=math.inf)
+            self.budget.forget_costs()
         self._shown_routes = routes
         self.budget.report(self.iterations + iterations, cost)
 

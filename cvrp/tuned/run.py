@@ -141,8 +141,7 @@ class Run:
         if harmony.rank >= self.best.rank:
             self.best = self.best._replace(excess=math.inf)
             self.improvements.clear()
-            self.budget.history.clear()  # Costs with more vehicles do not compare.
-            self.budget.latest = self.budget.latest._replace(cost=math.inf)
+            self.budget.forget_costs()
 
     def results(
         self, jobs: Iterable[Job], at_once: int, in_order: bool = True

@@ -7,8 +7,10 @@ import math
 
 import numpy as np
 
-from cvrp.tuned.representation.harmony import mean_leg, mean_stops
-from cvrp.tuned.representation.model import Model, mean_gap, smaller_model
+from cvrp.tuned.representation.distances import among
+from cvrp.tuned.representation.harmony import legs_of, mean_leg, mean_stops
+from cvrp.tuned.representation.model import Model, assemble, mean_gap, spacing_of
+from cvrp.tuned.representation.neighbours import nearest_neighbours
 
 MOST_PER_VEHICLE, FEWEST_PER_VEHICLE, STOPS_IF_CLUSTERED = 12, 2, 5
 """Bundles to a full vehicle. In tight clusters, short routes get fewer, of about so many stops."""
@@ -20,7 +22,7 @@ APART = 1.7
 
 def bundle(model: Model, tour: np.ndarray) -> list[np.ndarray]:
     """Cut a tour at its longer legs, and cut what is left into even pieces. The depot is first."""
-    legs = model.distances.between(np.roll(tour, 1), tour)
+    legs = legs_of(model, tour)
     cut = (legs > mean_leg(model, tour)) | (tour == 0) | (np.roll(tour, 1) == 0)
     legs = np.where(cut, 0.0, legs)
     customers = model.customers[tour]
@@ -46,11 +48,16 @@ def coarse_model(model: Model, bundles: list[np.ndarray]) -> Model | None:
     if len(bundles) < FEWEST_BUNDLES or ratio < FEWEST_STOPS:
         return None
     middles = np.array([stops[len(stops) // 2] for stops in bundles])
+    distances = among(model.distances, middles)
+    neighbours = nearest_neighbours(distances)
+    gap = mean_gap(distances, neighbours, spacing_of(distances, neighbours))
+    least = APART * math.sqrt(ratio) * mean_gap(model.distances, model.neighbours, model.spacing)
+    if not model.clustered and gap <= least:
+        return None
     demands = np.array([model.customers["demand"][stops].sum() for stops in bundles])
     services = [_inner_length(model, s) + math.fsum(model.customers["service"][s]) for s in bundles]
-    coarse = smaller_model(model, middles, demands, np.array(services))
-    gaps = [mean_gap(each.distances, each.neighbours, each.spacing) for each in (coarse, model)]
-    return coarse if model.clustered or gaps[0] > APART * math.sqrt(ratio) * gaps[1] else None
+    rules = model.capacity, model.max_length, model.exact_fleet
+    return assemble(distances, neighbours, demands, np.array(services), *rules)
 
 
 def _inner_length(model: Model, stops: np.ndarray) -> float:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from cvrp.tuned.representation.harmony import legs_of
 from cvrp.tuned.representation.model import Model
 
 
 def split(model: Model, tour: np.ndarray) -> np.ndarray:
     """The same customers in the same order. Routes that keep the limits stay as they are."""
     between, depot = model.distances.between, np.zeros_like(tour)
-    legs, outs, backs = between(np.roll(tour, 1), tour), between(depot, tour), between(tour, depot)
+    legs, outs, backs = legs_of(model, tour), between(depot, tour), between(tour, depot)
     demands, services = model.customers["demand"][tour], model.customers["service"][tour]
     cuts, load, length = [], 0, 0.0
     for position, stop in enumerate(tour):

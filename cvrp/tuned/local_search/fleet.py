@@ -3,7 +3,7 @@
 import numpy as np
 
 from cvrp.tuned.local_search.improve import Draft
-from cvrp.tuned.representation.harmony import route_count, route_numbers
+from cvrp.tuned.representation.harmony import legs_of, route_count, route_numbers
 from cvrp.tuned.representation.model import NEAREST, Model
 
 SPARE_VEHICLES = 2
@@ -44,7 +44,7 @@ def draining(model: Model, tour: np.ndarray, focus: np.ndarray, fleet: int, rent
 def packing(model: Model, draft: Draft) -> Draft:
     """Emptier routes charge more. Within a cluster, nothing else gathers the room in one route."""
     tour, numbers = draft.tour, route_numbers(draft.tour)
-    lengths = np.bincount(numbers, model.distances.between(np.roll(tour, 1), tour))
+    lengths = np.bincount(numbers, legs_of(model, tour))
     room = 1 - np.bincount(numbers, model.customers["demand"][tour]) / model.capacity
     fares = lengths * model.mean_demand / model.capacity
     return draft._replace(rents=PACKING_RENT * fares * np.sqrt(np.maximum(room, 1e-9)))
@@ -55,7 +55,7 @@ def in_emptiest_routes(model: Model, tour: np.ndarray, count: int) -> np.ndarray
     numbers = route_numbers(tour)
     used = np.bincount(numbers, model.customers["demand"][tour]) / model.capacity
     if model.max_length < np.inf:
-        legs = model.distances.between(np.roll(tour, 1), tour) + model.customers["service"][tour]
+        legs = legs_of(model, tour) + model.customers["service"][tour]
         used = used + np.bincount(numbers, legs) / model.max_length
     return np.isin(numbers, np.argsort(used, kind="stable")[:count])
 

@@ -55,9 +55,14 @@ def route_numbers(tour: np.ndarray) -> np.ndarray:
     return np.cumsum(ends) - ends
 
 
+def legs_of(model: Model, tour: np.ndarray) -> np.ndarray:
+    """The distance driven to each position from the one before."""
+    return model.distances.between(np.roll(tour, 1), tour)
+
+
 def mean_leg(model: Model, tour: np.ndarray) -> float:
     """A tour's length for each customer, less any leg that stands for a closed road."""
-    legs = model.distances.between(np.roll(tour, 1), tour)
+    legs = legs_of(model, tour)
     return math.fsum(legs[legs < CLOSED_ROAD * model.spacing]) / np.count_nonzero(tour)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cvrp.model.geometry import Geometry
 from cvrp.search.problem import Problem
-from cvrp.tuned.representation.distances import Distances, Table, among, computed, tabulated
+from cvrp.tuned.representation.distances import Distances, Table, computed, tabulated
 from cvrp.tuned.representation.neighbours import far_partners, nearest_neighbours, spatial_order
 
 LARGEST_TABLE = 1500
@@ -34,7 +34,7 @@ class Model(NamedTuple):
 
     distances: Distances
     customers: np.ndarray
-    """(n,) CUSTOMER records; the depot's is all zeros."""
+    """(n,) CUSTOMER records; the depot's demand and service are zero."""
     neighbours: np.ndarray
     partners: np.ndarray
     capacity: int
@@ -62,16 +62,7 @@ def build_model(problem: Problem) -> tuple[Model, np.ndarray]:
     limit = math.inf if problem.max_route_length is None else problem.max_route_length * (1 + 1e-10)
     rules = int(problem.capacity), limit, bool(problem.exact_fleet)
     demands, services = problem.demands[order], problem.service_times[order]
-    return _model(distances, neighbours, demands, services, *rules), order
-
-
-def smaller_model(
-    model: Model, nodes: np.ndarray, demands: np.ndarray, services: np.ndarray
-) -> Model:
-    """The same vehicles serve only `nodes`, of which the depot is the first, with new demands."""
-    distances = among(model.distances, nodes)
-    rules = model.capacity, model.max_length, model.exact_fleet
-    return _model(distances, nearest_neighbours(distances), demands, services, *rules)
+    return assemble(distances, neighbours, demands, services, *rules), order
 
 
 def kind_of_distances(problem: Problem) -> type:
@@ -80,7 +71,7 @@ def kind_of_distances(problem: Problem) -> type:
     return Table
 
 
-def _model(
+def assemble(
     distances: Distances,
     neighbours: np.ndarray,
     demands: np.ndarray,
@@ -89,7 +80,7 @@ def _model(
     max_length: float,
     exact_fleet: bool,
 ) -> Model:
-    spacing = _spacing(distances, neighbours)
+    spacing = spacing_of(distances, neighbours)
     customers = np.zeros(len(demands), CUSTOMER)
     customers["demand"], customers["service"] = demands, services
     customers["heat"] = _heats(distances, neighbours, spacing)
@@ -117,7 +108,7 @@ def _priorities(distances: Distances, demands: np.ndarray) -> np.ndarray:
     return priorities
 
 
-def _spacing(distances: Distances, neighbours: np.ndarray) -> float:
+def spacing_of(distances: Distances, neighbours: np.ndarray) -> float:
     """The mean distance to five neighbours, less shared addresses and prohibitive legs."""
     customers = np.arange(1, len(neighbours))[:, None]
     legs = distances.between(customers, neighbours[1:])
