@@ -12,8 +12,8 @@ import cvrp
 from cvrp.cli.problem import option, read_problem, with_problem_options
 from cvrp.cli.terminal import live_progress, uninterrupted
 from cvrp.files import writer
+from cvrp.files.roundings import other_rounding
 from cvrp.model.errors import InputError
-from cvrp.model.roundings import other_rounding
 from cvrp.show import display
 from cvrp.show.display import say
 

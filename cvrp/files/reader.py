@@ -23,8 +23,8 @@ from cvrp.files.tables.stops import parse_table
 from cvrp.files.vrplib import catalogue
 from cvrp.files.vrplib.sections import looks_like_vrplib
 from cvrp.files.vrplib.vrp import parse_vrp
-from cvrp.model.doubts import Doubt, rounding_doubts
 from cvrp.model.errors import (
+    Doubt,
     InputError,
     InputWarning,
     finite_number,
@@ -36,6 +36,7 @@ from cvrp.model.errors import (
     switch,
 )
 from cvrp.model.instance import ROUNDINGS, FromReader, Instance, Rounding
+from cvrp.model.intake.doubts import rounding_doubts
 from cvrp.search.feasibility import refuse_impossible
 
 Fields = dict[str, Any]

@@ -20,6 +20,10 @@ class InputWarning(UserWarning):
     """An input that was read, but probably not as the problem that its owner meant."""
 
 
+class Doubt(str):
+    """Among a reader's notes, one that is to be a warning. It names a cause and a remedy."""
+
+
 def refuse_unknown(kind: str, name: object, known: Iterable[str]) -> None:
     """Raise unless `name` is one of `known`, suggesting the nearest."""
     choices = list(known)

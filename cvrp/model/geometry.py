@@ -1,11 +1,13 @@
 """Distances from coordinates, in arithmetic that gives the same bits on every processor."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cvrp.model.instance import Metric, Rounding
+Rounding = Literal["nearest", "half-even", "none"]
+Metric = Literal["euclidean", "ceiling", "att", "geo", "great-circle"]
+GLOBE_METRICS = ("geo", "great-circle")
 
 EARTH_RADIUS_KM = 6371.0088
 TSPLIB_RADIUS_KM = 6378.388
@@ -48,6 +50,11 @@ def embed(coordinates: np.ndarray, metric: Metric, rounding: Rounding) -> Geomet
     points = np.column_stack([coordinates, np.zeros(len(coordinates))])
     divisor = 10.0 if metric == "att" else 1.0
     return Geometry(points, divisor, 0.0, rule if metric == "euclidean" else UP)
+
+
+def in_space(degrees: np.ndarray) -> np.ndarray:
+    """Latitudes and longitudes as points in km, for rough straight lines that know no date line."""
+    return EARTH_RADIUS_KM * _on_sphere(np.radians(degrees))
 
 
 def rounded(distances: np.ndarray, rule: int) -> np.ndarray:

@@ -1,19 +1,17 @@
 """A routing problem as its owner states it."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 from warnings import warn
 
 import numpy as np
 
 from cvrp.model.conveniences import Conveniences
-from cvrp.model.doubts import Measured, array_doubts, distance_doubts
 from cvrp.model.errors import InputWarning, refuse_unknown
-from cvrp.model.places import on_globe
-from cvrp.model.validation import refuse_bad_values, typed_fields
+from cvrp.model.geometry import GLOBE_METRICS, Metric, Rounding
+from cvrp.model.intake.doubts import Measured, array_doubts, distance_doubts
+from cvrp.model.intake.validation import refuse_bad_values, typed_fields
 
-Rounding = Literal["nearest", "half-even", "none"]
-Metric = Literal["euclidean", "ceiling", "att", "geo", "great-circle"]
 ROUNDINGS = get_args(Rounding)
 
 
@@ -97,6 +95,10 @@ class Instance(Conveniences):
         return length if self.speed is None else 60 * length / self.speed
 
     @property
+    def on_globe(self) -> bool:
+        return self.metric in GLOBE_METRICS
+
+    @property
     def unit(self) -> str:
         """What a length is measured in."""
-        return "km" if self.matrix is None and on_globe(self) else "distance units"
+        return "km" if self.matrix is None and self.on_globe else "distance units"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cvrp.model import limits
+from cvrp.model.bounds import crowds, total_demand
 from cvrp.model.checker import LENGTH_TOLERANCE, distance, exact
 from cvrp.model.errors import InputError, quoted
 from cvrp.model.instance import Instance
@@ -24,25 +25,22 @@ def refuse_impossible(instance: Instance) -> None:
 
 
 def _refuse_unfit_fleet(instance: Instance, vehicles: int) -> None:
-    demands = sorted(map(exact, instance.demands[instance.customers]), reverse=True)
-    capacity, total = exact(instance.capacity), sum(demands)
+    capacity, total = exact(instance.capacity), total_demand(instance)
     fleet = f"{vehicles} vehicle{'s' * (vehicles != 1)} of capacity {instance.capacity:.15g}"
     if total > vehicles * capacity:
         raise InputError(
             f"The total demand of {float(total):.15g} exceeds the {float(vehicles * capacity):.15g}"
             f" that a fleet of {fleet} can carry. At least {-(-total // capacity)} are needed."
         )
-    if instance.exact_fleet and vehicles > len(demands):
+    if instance.exact_fleet and vehicles > (customers := instance.size - 1):
         raise InputError(
-            f"Exactly {vehicles} vehicles cannot all be used on {len(demands)} customers."
+            f"Exactly {vehicles} vehicles cannot all be used on {customers} customers."
         )
-    # Of the m * vehicles + 1 heaviest stops, some vehicle must take m + 1.
-    running = np.cumsum(np.array([0, *demands], dtype=object))
-    for each, count in enumerate(range(vehicles + 1, len(demands) + 1, vehicles), start=1):
-        if running[count] - running[count - each - 1] > capacity:
+    for count, together, demand in crowds(instance):
+        if count > vehicles * together:
             raise InputError(
                 f"A fleet of {fleet} is too small: {count} stops have a demand of "
-                f"{float(demands[count - 1]):.15g} or more, and no {each + 1} of them fit together."
+                f"{demand:.15g} or more, and no {together + 1} of them fit together."
             )
 
 

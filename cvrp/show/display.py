@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import accumulate, pairwise
 from typing import Any
 
-from cvrp.model.bounds import fewest_routes
+from cvrp.model.bounds import fewest_routes, total_demand
 from cvrp.model.checker import check, distance, exact
 from cvrp.model.instance import Instance
 from cvrp.model.result import Result
@@ -40,10 +40,10 @@ Table = Sequence[Sequence[str]]
 
 def conventions(instance: Instance) -> Facts:
     """Everything that decides what a solution costs and whether it is feasible."""
-    total = sum(map(exact, instance.demands[instance.customers]))
+    total = amount(float(total_demand(instance)))
     facts = [
         ("Instance", instance.name),
-        ("Customers", f"{instance.size - 1}, with a total demand of {amount(float(total)):.15g}"),
+        ("Customers", f"{instance.size - 1}, with a total demand of {total:.15g}"),
         ("Depot", f"{instance.label(instance.depot)} (position {instance.depot})"),
         ("Capacity", f"{instance.capacity:.15g}"),
         ("Fleet", _fleet(instance)),

@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cvrp.model.instance import Instance
-from cvrp.model.places import on_globe
 from cvrp.model.result import Result
 from cvrp.show import style
 from cvrp.show.display import figure, printable
@@ -192,7 +191,7 @@ def _set_up_map(instance: Instance, ax: Axes) -> np.ndarray:
     if points is None:
         assert instance.matrix is not None
         points, names = _layout(instance.matrix), ("x (fitted to the matrix)", "y (fitted)")
-    elif on_globe(instance):
+    elif instance.on_globe:
         points, names = points[:, ::-1].copy(), ("Longitude (degrees)", "Latitude (degrees)")
         if np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 180:  # astride the date line
             points[:, 0] %= 360

@@ -8,7 +8,6 @@ from typing import Any
 from IPython.display import HTML
 
 from cvrp.model.errors import InputError
-from cvrp.model.places import on_globe
 from cvrp.model.result import Result
 from cvrp.search.problem import Problem
 from cvrp.show import style
@@ -36,7 +35,7 @@ def widget(name: str, data: dict[str, Any]) -> HTML:
 def scenery(result: Result) -> dict[str, Any]:
     """What a map needs: each node's point in the unit square, north up, and the routes' colours."""
     instance = result.instance
-    if instance.coordinates is None or on_globe(instance):
+    if instance.coordinates is None or instance.on_globe:
         raise InputError("The stepper and the player need an instance with x and y coordinates.")
     points = instance.coordinates[Problem.of(instance).positions] * [1, -1]
     low, high = points.min(axis=0), points.max(axis=0)

@@ -21,8 +21,7 @@ from cvrp.files.matrices.layout import (
     names_all,
     own_labels,
 )
-from cvrp.files.matrices.locations import as_degrees, match
-from cvrp.files.matrices.reply import Reply, from_json
+from cvrp.files.matrices.reply import Reply, as_degrees, from_json, match
 from cvrp.files.raw.grid import Grid, Row, cell_of, text_of
 from cvrp.files.raw.ids import Finder
 from cvrp.files.raw.jsontext import is_json, parse_json
@@ -31,10 +30,9 @@ from cvrp.files.raw.source import Dialect, as_grid, as_path, is_frame, load
 from cvrp.files.raw.text import read_bytes
 from cvrp.files.tables.columns import HEADER_WITHIN, find_header, simplified
 from cvrp.model import limits
-from cvrp.model.doubts import Doubt
-from cvrp.model.errors import InputError, listed, located, quoted
-from cvrp.model.noise import mirror_chart
-from cvrp.model.validation import as_array
+from cvrp.model.errors import Doubt, InputError, listed, located, quoted
+from cvrp.model.intake.noise import mirror_chart
+from cvrp.model.intake.validation import as_array
 
 ENDS = [
     re.compile(f"({words})(id|stop|node|name)?")
@@ -102,11 +100,11 @@ def _by_location(
 ) -> np.ndarray:
     size, points = len(reply.matrix), stops.get("coordinates")
     globe = stops.get("metric") == "great-circle"
-    if points is None or (degrees := as_degrees(points, globe, reply.places)) is None:
+    if points is None or (degrees := as_degrees(points, globe, reply)) is None:
         return _by_position(reply.matrix, sites, notes, [IN_ORDER])
     rows = list(range(size)) if size == len(sites) else _first_mentions(sites)
     usual = rows if max(rows) + 1 == size else None
-    order, strays = match(degrees, reply.places, usual)
+    order, strays = match(degrees, reply, usual)
     remark = "The reply's places are matched to the stops by their locations."
     if strays:
         remark = Doubt(

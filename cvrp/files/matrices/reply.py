@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cvrp.files.matrices.locations import Waypoints
 from cvrp.files.raw.grid import Grid, Row, cell_of
 from cvrp.files.raw.jsontext import other_json
 from cvrp.model import limits
 from cvrp.model.errors import InputError, quoted
-from cvrp.model.validation import as_array
+from cvrp.model.geometry import in_space
+from cvrp.model.intake.places import look_like_degrees
+from cvrp.model.intake.validation import as_array
 
 SHAPES = (
     "A matrix is a list of lists, like [[0, 5], [6, 0]], or the table reply of OSRM or "
@@ -18,11 +19,16 @@ SHAPES = (
 DURATIONS = "The reply's durations are used, so the cost is in seconds."
 DISTANCES = "The reply has only distances, so the cost is in their unit, usually metres."
 NUMBERS = {int, float, str}
+NEXT_DOOR_KM, OFF_ROAD_KM, FURTHEST_KM = 0.05, 0.25, 5.0
+"""A service moves each stop to a road, which in open country may be further than in a town."""
 
 
 class Reply(NamedTuple):
     matrix: np.ndarray
-    places: Waypoints
+    degrees: np.ndarray
+    """(m, 2): the latitude and longitude of each row's place."""
+    moved: np.ndarray
+    """(m,): how many km the service says that it moved each."""
 
 
 def from_json(content: Any, notes: list[str]) -> np.ndarray | Reply | Grid:
@@ -45,18 +51,18 @@ def from_json(content: Any, notes: list[str]) -> np.ndarray | Reply | Grid:
                 "It must be square, with every stop as both a source and a destination."
             )
     matrix = as_array("matrix", rows)
-    return matrix if places is None else Reply(matrix, places)
+    return matrix if places is None else Reply(matrix, *places)
 
 
-def _waypoints(reply: dict[str, Any], size: int) -> Waypoints | None:
-    """Where the rows are, if the reply says so for each."""
+def _waypoints(reply: dict[str, Any], size: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """Where the rows are and how far they were moved, if the reply says so for each."""
     for waypoints in reply.get("sources", []), reply.get("destinations", []):
         places = _locations(waypoints)
         if size == len(places) == len(waypoints) and {*map(len, places)} == {2}:
             stated = (each.get("distance", each.get("snapped_distance")) for each in waypoints)
             metres = as_array("distance", [m if type(m) in NUMBERS else 0 for m in stated])
             if (abs(degrees := as_array("location", places)[:, ::-1]) <= 360).all():
-                return Waypoints(degrees, metres / 1000)
+                return degrees, metres / 1000
     return None
 
 
@@ -83,3 +89,44 @@ def _locations(waypoints: Any) -> list[Any]:
     listed = waypoints if isinstance(waypoints, list) else []
     places = [each.get("location") for each in listed if isinstance(each, dict)]
     return [place for place in places if isinstance(place, list) and {*map(type, place)} <= NUMBERS]
+
+
+def as_degrees(coordinates: np.ndarray, globe: bool, reply: Reply) -> np.ndarray | None:
+    """The stops' latitude and longitude, if they have them, be it under the headings x and y."""
+    if globe or not look_like_degrees(coordinates):
+        return coordinates if globe else None
+    middle = np.median(reply.degrees, axis=0)
+    orders = (coordinates, coordinates[:, ::-1])
+    return min(orders, key=lambda order: abs(np.median(order, axis=0) - middle).sum())
+
+
+def match(
+    degrees: np.ndarray, reply: Reply, usual: list[int] | None
+) -> tuple[list[int], list[int]]:
+    """Each stop's place, and the stops that have none near. `usual` is the order by position."""
+    stops, axes = in_space(degrees), in_space(reply.degrees).T.copy()
+
+    def away(stop: int) -> np.ndarray:
+        return np.sqrt(np.square(axes - stops[stop][:, None]).sum(axis=0))
+
+    gaps, allowed, order = np.empty(len(stops)), np.empty(len(stops)), []
+    for stop in range(len(stops)):
+        km = away(stop)
+        order.append(int(km.argmin()))
+        gaps[stop] = km.min()
+        # A place is clearly this stop's while the next one is several times as far.
+        runner_up = km[km > gaps[stop] + OFF_ROAD_KM].min(initial=np.inf)
+        allowed[stop] = np.clip(runner_up / 4, OFF_ROAD_KM, FURTHEST_KM) if km.size > 1 else 0
+
+    def off(chosen: list[int]) -> np.ndarray:
+        return np.linalg.norm(stops - axes.T[chosen], axis=1)
+
+    if usual and (off(usual) <= 2 * gaps + NEXT_DOOR_KM).all():
+        order = usual
+    elif len(stops) == len(reply.degrees):  # then each place is one stop's, the surest first
+        taken = np.zeros(len(stops))
+        for stop in np.argsort(gaps, kind="stable").tolist():
+            order[stop] = int((away(stop) + taken).argmin())
+            taken[order[stop]] = np.inf
+    strays = np.flatnonzero(off(order) > allowed + reply.moved[order]).tolist()
+    return usual if usual and 2 * len(strays) > len(stops) else order, strays

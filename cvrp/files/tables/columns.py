@@ -9,7 +9,7 @@ from itertools import islice
 
 from cvrp.files.raw.grid import Grid, Row, text_of
 from cvrp.model.errors import InputError, listed, quoted, refuse_unknown
-from cvrp.model.labels import LATITUDE, LONGITUDE, words
+from cvrp.model.intake.labels import LATITUDE, LONGITUDE, words
 
 HEADER_WITHIN = 100
 ESSENTIAL = ("x", "y", "latitude", "longitude", "demand")

@@ -6,8 +6,8 @@ from cvrp.files.raw.grid import text_of
 from cvrp.files.raw.ids import Finder
 from cvrp.files.tables import columns
 from cvrp.files.tables.rows import Given, Table
-from cvrp.model.doubts import DEPOT_ALONE, Doubt
-from cvrp.model.errors import InputError, located, quoted
+from cvrp.model.errors import Doubt, InputError, located, quoted
+from cvrp.model.intake.doubts import DEPOT_ALONE
 
 YES, NO = {"1", "true", "yes", "y", "x", "depot"}, {"", "0", "false", "no", "n", "customer"}
 DEPOT_LIKE = re.compile(r"(?<![a-z])(d[eé]p[oô]t|warehouse)(?![a-z])", re.IGNORECASE)

@@ -9,8 +9,7 @@ from cvrp.files.raw.numbers import Cell, is_number, parse_number
 from cvrp.files.tables.columns import HEADER_WITHIN
 from cvrp.files.tables.rows import Given
 from cvrp.model import limits
-from cvrp.model.doubts import Doubt
-from cvrp.model.errors import InputError, listed, located, whole_number
+from cvrp.model.errors import Doubt, InputError, listed, located, whole_number
 
 NO_LIMIT = 999_999
 """OR-Library's route length where there is none."""

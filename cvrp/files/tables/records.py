@@ -8,8 +8,7 @@ from cvrp.files.raw.jsontext import other_json
 from cvrp.files.raw.numbers import Cell
 from cvrp.files.tables import columns
 from cvrp.model import limits
-from cvrp.model.doubts import Doubt
-from cvrp.model.errors import InputError, quoted
+from cvrp.model.errors import Doubt, InputError, quoted
 
 SHAPES = (
     'Stops are a list of records, like [{"id": "a", "x": 1, "y": 2, "demand": 3}], or GeoJSON '

@@ -14,7 +14,7 @@ from cvrp.files.raw.numbers import Cell, is_number, parse_number
 from cvrp.files.tables import columns
 from cvrp.model import limits
 from cvrp.model.errors import InputError, located, quoted
-from cvrp.model.labels import words
+from cvrp.model.intake.labels import words
 
 UNIT = re.compile(r"[-\u2013°]?|[(\[]\D*[)\]]|k?m|kg|deg\w*|units?|pcs|min|text", re.IGNORECASE)
 SETTING = re.compile(r"(capacity|vehicles|trucks|fleet|max\w*|limit)\b.*\d", re.IGNORECASE)

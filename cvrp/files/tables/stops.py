@@ -1,5 +1,6 @@
 """Tables of stops: a row for each, with a demand and a place."""
 
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -13,9 +14,8 @@ from cvrp.files.tables import columns
 from cvrp.files.tables.depot import find_depot
 from cvrp.files.tables.rows import Given, Table, read_table
 from cvrp.files.tables.unused import pass_over, square_block
-from cvrp.model.doubts import Doubt
-from cvrp.model.errors import InputError, listed, located, quoted
-from cvrp.model.places import look_like_degrees, seems_swapped
+from cvrp.model.errors import Doubt, InputError, listed, located, quoted
+from cvrp.model.intake.places import look_like_degrees
 
 NUMERIC = (*columns.ESSENTIAL, "service", "capacity", "vehicles", "limit")
 SETTINGS = {"capacity": "capacity", "vehicles": "vehicles", "limit": "max_route_length"}
@@ -159,7 +159,7 @@ def _doubts(table: Table, given: Given, fields: dict[str, Any], block: list[int]
             "matrix of distances or times, but are not used, since their headings are not the "
             "stops' ids. Head them with the ids, or give them as a file with --matrix."
         )
-    if points is not None and given.depot_at is not None and seems_swapped(points[0], points[1:]):
+    if points is not None and given.depot_at is not None and _seems_swapped(points[0], points[1:]):
         order = "latitude,longitude" if "latitude" in roles else "x,y"
         yield f"The depot is far from every stop, and seems reversed: --depot-at takes {order}."
     measured = points is not None and not given.has_matrix and "matrix" not in fields
@@ -181,3 +181,10 @@ def _doubts(table: Table, given: Given, fields: dict[str, Any], block: list[int]
             f"With --speed, service times are minutes, but the column "
             f"{quoted(names[roles['service']])} seems to hold another unit. Convert it to minutes."
         )
+
+
+def _seems_swapped(point: np.ndarray, others: np.ndarray) -> bool:
+    """Whether a point is far from the others, and would be near with its two numbers exchanged."""
+    centre = np.median(others, axis=0)
+    reach = np.hypot(*(others - centre).T).max()
+    return math.dist(point, centre) > 10 * max(reach, math.dist(point[::-1], centre))

@@ -6,9 +6,8 @@ from collections.abc import Collection
 from cvrp.files.raw.numbers import Cell, is_number, parse_number
 from cvrp.files.tables import columns
 from cvrp.files.tables.rows import Table
-from cvrp.model.doubts import Doubt
-from cvrp.model.errors import InputError, quoted
-from cvrp.model.labels import words
+from cvrp.model.errors import Doubt, InputError, quoted
+from cvrp.model.intake.labels import words
 
 UNMODELLED = {
     "time windows": r".*(window(?!s?(clean|count))|zeitfenster|timeslot|deadline|earliest|latest).*"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cvrp.model.errors import InputError, quoted
-from cvrp.model.places import GLOBE_METRICS
+from cvrp.model.geometry import GLOBE_METRICS
 
 LATITUDE = "lat|latitude?|latitudine|breite|breitengrad"
 LONGITUDE = "lon|lng|long|longitude?|longitudine|lange|laenge|langengrad"

@@ -8,8 +8,8 @@ import numpy as np
 
 from cvrp.model import limits
 from cvrp.model.errors import InputError, finite_number, quoted, whole_number
-from cvrp.model.labels import by_labels
-from cvrp.model.noise import as_printed, is_single, meant_demands, mend_matrix
+from cvrp.model.intake.labels import by_labels
+from cvrp.model.intake.noise import as_printed, is_single, meant_demands, mend_matrix
 
 Unchecked = Any
 """An `Instance` in the making, whose fields may still hold anything."""

@@ -6,17 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cvrp.model.errors import listed, quoted
-from cvrp.model.noise import BELOW_ZERO, SAMPLE, some_legs
-from cvrp.model.places import far_in_matrix, far_in_space, in_space, look_like_degrees, on_globe
-from cvrp.model.validation import Unchecked
+from cvrp.model.errors import Doubt, listed, quoted
+from cvrp.model.geometry import in_space
+from cvrp.model.intake.noise import BELOW_ZERO, SAMPLE, some_legs
+from cvrp.model.intake.places import far_in_matrix, far_in_space, look_like_degrees
+from cvrp.model.intake.validation import Unchecked
 
 DEPOT_ALONE = re.compile(r"(the|main|central)?(depot|warehouse|hub|dc|distributioncent(er|re))")
 """A whole name that no customer would have."""
-
-
-class Doubt(str):
-    """Among a reader's notes, one that is to be a warning. It names a cause and a remedy."""
 
 
 class Measured(str):
@@ -44,7 +41,7 @@ def array_doubts(instance: Unchecked) -> Iterator[str]:
                 f"{taken}, though it has a demand. Put a row for the depot first, with a demand "
                 "of 0, or give the depot's position with depot=."
             )
-    flat = instance.matrix is None and not on_globe(instance)
+    flat = instance.matrix is None and not instance.on_globe
     if flat and look_like_degrees(instance.coordinates):
         yield (
             "The coordinates look like degrees, but are measured as a flat plane. For kilometres, "
@@ -84,7 +81,7 @@ def _typical_leg(instance: Unchecked) -> float:
     starts = np.arange(0, instance.size, 1 + instance.size // SAMPLE)
     ends = (starts + instance.size // 2) % instance.size
     if instance.matrix is None:
-        points = in_space(instance.coordinates, on_globe(instance))
+        points = in_space(instance.coordinates) if instance.on_globe else instance.coordinates
         legs = np.linalg.norm(points[starts] - points[ends], axis=1)
     else:
         legs = instance.matrix[starts, ends]
@@ -95,7 +92,7 @@ def _typical_leg(instance: Unchecked) -> float:
 def _far_stops(instance: Unchecked) -> Iterator[str]:
     far, where = [], ""
     if (points := instance.coordinates) is not None:
-        far = far_in_space(points, instance.depot, on_globe(instance))
+        far = far_in_space(points, instance.depot, instance.on_globe)
         where = f", at {points[far[0], 0]:.10g}, {points[far[0], 1]:.10g}" if far else ""
     if not far and instance.matrix is not None:
         far, where = far_in_matrix(instance.matrix, instance.depot), " in the matrix"

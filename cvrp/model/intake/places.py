@@ -1,11 +1,11 @@
-"""What the look of some places tells: that they are degrees, reversed, or far from the rest."""
+"""What the look of some places tells: that they are degrees, or far from the rest."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from cvrp.model.noise import SAMPLE
+from cvrp.model.geometry import in_space
+from cvrp.model.intake.noise import SAMPLE
 
 FAR_ON_A_PLANE, DEPOT_FAR_ON_A_PLANE, FAR_ON_THE_GLOBE = 20, 200, 10
 """How many times as far from the middle as all the rest. A depot may well be out of town."""
@@ -13,20 +13,6 @@ DETOUR_KM, LONG_HAUL_KM, OCEAN_KM = 200, 1000, 4000
 """Far for a stray customer; far for a depot or a whole district; and far whatever the rest."""
 OFFSHORE_KM = 500
 """There is no land as near as this to latitude 0, longitude 0."""
-GLOBE_METRICS = ("geo", "great-circle")
-
-
-def on_globe(instance: Any) -> bool:
-    return instance.metric in GLOBE_METRICS
-
-
-def in_space(coordinates: np.ndarray, globe: bool = True) -> np.ndarray:
-    """Points for rough straight lines. On the globe they are in km, and have no date line."""
-    if not globe:
-        return coordinates
-    north, east = np.radians(coordinates).T
-    ring = np.cos(north)
-    return 6371 * np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)])
 
 
 def look_like_degrees(points: np.ndarray) -> bool:
@@ -46,16 +32,9 @@ def look_like_degrees(points: np.ndarray) -> bool:
     )
 
 
-def seems_swapped(point: np.ndarray, others: np.ndarray) -> bool:
-    """Whether a point is far from the others, and would be near with its two numbers exchanged."""
-    centre = np.median(others, axis=0)
-    reach = np.hypot(*(others - centre).T).max()
-    return math.dist(point, centre) > 10 * max(reach, math.dist(point[::-1], centre))
-
-
 def far_in_space(coordinates: np.ndarray, depot: int, globe: bool) -> list[int]:
     """The stops that are implausibly far from the rest. Orders at one place count once."""
-    points, at_zero = in_space(coordinates, globe), ~coordinates.any(axis=1)
+    points, at_zero = in_space(coordinates) if globe else coordinates, ~coordinates.any(axis=1)
     radii = np.linalg.norm(points - np.median(np.unique(points, axis=0), axis=0), axis=1)
     far = radii > _reach(radii, depot, globe)
     if globe and at_zero.any() and not at_zero.all():
