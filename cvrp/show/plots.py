@@ -4,7 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import matplotlib
 import numpy as np
@@ -17,6 +17,8 @@ from cvrp.show import style
 from cvrp.show.display import figure, printable
 
 MOST_LABELS, MOST_NUMBERED = 30, 100
+STOPS_IN_SIGHT = 128
+"""So many around each stop count when its route gets a colour."""
 NO_GAP = {"shrinkA": 0, "shrinkB": 0}
 CORNERS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
 
@@ -60,43 +62,25 @@ def routes(
 
 
 def palette_indices(points: np.ndarray, routes: Sequence[Sequence[int]]) -> list[int]:
-    """For each route, an index into `style.COLORS` that the routes beside it do not have.
+    """Each route in turn takes the one of `style.COLORS` whose routes so far lie farthest from it.
 
-    Few routes take the colours in turn. Where more than the palette all border on each other, the
-    two that touch least share one.
+    The book's widgets follow the same rule, in ``draw.js``.
     """
     size = len(style.COLORS)
-    chosen = np.arange(len(routes)) % size
-    if len(routes) <= size:
-        return chosen.tolist()
-    borders = _borders(np.asarray(points, dtype=float), routes)
-    for _ in range(10):
-        for route in np.argsort(-np.diff(borders.indptr), kind="stable"):
-            beside = slice(*borders.indptr[route : route + 2])
-            clashes = np.bincount(chosen[borders.indices[beside]], borders.data[beside], size)
-            # Moving on among equally good colours makes room for a neighbour that has none.
-            turn = np.roll(np.arange(size), -1 - chosen[route])
-            chosen[route] = turn[clashes[turn].argmin()]
-    return chosen.tolist()
+    if len(routes) <= size:  # an unused colour is the farthest
+        return list(range(len(routes)))
+    from scipy.spatial import KDTree
 
-
-def _borders(points: np.ndarray, routes: Sequence[Sequence[int]]) -> Any:
-    """How closely each two routes touch, going by triangles of stops and each one's nearest."""
-    from scipy.sparse import csr_array
-    from scipy.spatial import Delaunay, KDTree
-
-    owners = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
-    places = points[[stop for route in routes for stop in route]]
-    if len(places) < 4:
-        return csr_array((len(routes),) * 2)
-    places = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1)
-    places += np.random.default_rng(0).normal(0, 1e-5, places.shape)  # stops may be in one line
-    corners, nearest = Delaunay(places).simplices, KDTree(places).query(places, [2, 3, 4])[1]
-    starts = np.append(corners, np.repeat(np.arange(len(places)), 3))
-    ends = np.append(np.roll(corners, 1, axis=1), nearest)
-    closeness = (owners[starts] != owners[ends]) / np.hypot(*(places[starts] - places[ends]).T)
-    borders = csr_array((closeness, (owners[starts], owners[ends])), (len(routes),) * 2)
-    return borders + borders.T
+    tree, chosen = KDTree(points), []
+    color_at = np.full(len(points) + 1, size)  # `size` is no colour yet
+    for number, route in enumerate(map(list, routes)):
+        gaps, others = tree.query(points[route], STOPS_IN_SIGHT)
+        away = np.full(size + 1, np.inf)
+        np.minimum.at(away, color_at[others], gaps)
+        turn = np.roll(range(size), -number)  # colours that are out of sight take turns
+        chosen.append(int(turn[away[turn].argmax()]))
+        color_at[route] = chosen[-1]
+    return chosen
 
 
 def convergence(

@@ -8,9 +8,11 @@ import pytest
 
 import cvrp
 from cvrp import paper
+from cvrp.book.teaching.embed import COLORS
 from cvrp.book.teaching.options import options_table
 from cvrp.book.teaching.player import player
 from cvrp.book.teaching.stepper import stepper
+from cvrp.show import plots
 
 
 def shown(widget):
@@ -75,3 +77,18 @@ def test_runs_that_cannot_be_shown_are_refused(run):
 def test_every_option_is_documented():
     listed = re.findall(r"^\| `(\w+)`", options_table(), flags=re.MULTILINE)
     assert listed == [field.name for field in fields(paper.Options)]
+
+
+@pytest.mark.browser
+def test_the_steppers_cells_its_map_and_the_figures_colour_routes_alike(tab):
+    run = cvrp.solve(cvrp.read("clustered-100"), "paper", iterations=1, trace=True)
+    widget, routes = stepper(run, 1), run.trace.steps[0].harmony.routes
+    chosen = plots.palette_indices(np.array(shown(widget)["points"]), routes)
+    assert chosen != [at % len(COLORS) for at in range(len(routes))]
+    tab.set_content(widget.data)
+    tab.get_by_role("slider").press("End")
+    colors = [COLORS[index] for index in chosen]
+    assert [line.get_attribute("stroke") for line in tab.locator(".route").all()] == colors
+    cells = tab.locator("td.played").evaluate_all("all => all.map(c => c.getAttribute('style'))")
+    tints = (color for color, route in zip(colors, routes, strict=True) for _ in route)
+    assert cells == [f"background: {color}66" for color in tints]

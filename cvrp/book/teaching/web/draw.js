@@ -35,11 +35,7 @@ function path(data, nodes, attributes) {
   return svg("polyline", { points, ...attributes });
 }
 
-function routeColor(data, index) {
-  return data.colors[index % data.colors.length];
-}
-
-// Each route in turn takes the colour whose routes so far lie farthest from it.
+// Each route in turn takes the colour whose routes so far lie farthest from it, as in plots.py.
 function distinctColors(data, routes) {
   const stops = data.colors.map(() => []);
   return routes.map((route) => {
@@ -54,8 +50,7 @@ function distinctColors(data, routes) {
 }
 
 // Legs to and from the depot are dashed. An unfinished last route has no way home yet.
-function drawRoutes(data, routes, finished = true) {
-  const colors = distinctColors(data, routes);
+function drawRoutes(data, routes, finished = true, colors = distinctColors(data, routes)) {
   return routes.flatMap((route, index) => {
     const stroke = colors[index];
     const legs = finished || index < routes.length - 1 ? [route[0], 0, route.at(-1)] : [route[0], 0];

@@ -32,7 +32,7 @@ function newRow(data, count) {
   let route = -1;
   const cells = data.notes.map((note, column) => {
     if (note.starts) route += 1;
-    const style = `background: ${routeColor(data, route)}66`;
+    const style = `background: ${data.routeColors[route]}66`;
     return column < count ? html("td", { class: "played", style }, note.customer) : html("td");
   });
   const length = html("td", {}, count === data.notes.length ? data.length : "");
@@ -77,6 +77,7 @@ function drawCustomers(data, note) {
 
 define("cvrp-stepper", (data, root) => {
   const total = data.notes.length;
+  data.routeColors = distinctColors(data, routesSoFar(data.notes));
   const table = html("table", { "aria-label": "The memory, and the new harmony below it" });
   const status = html("p", { class: "status", "aria-live": "polite" });
   const wheel = canvas("wheel", "The wheel that was spun for this note");
@@ -98,7 +99,7 @@ define("cvrp-stepper", (data, root) => {
     );
     wheelTitle.textContent = note ? note.wheel : "No wheel yet";
     wheel.replaceChildren(...(note ? drawWheel(note) : []));
-    const routes = drawRoutes(data, routesSoFar(data.notes.slice(0, count)), count === total);
+    const routes = drawRoutes(data, routesSoFar(data.notes.slice(0, count)), count === total, data.routeColors);
     map.replaceChildren(...routes, drawDepot(data), ...drawCustomers(data, note));
   }
 
