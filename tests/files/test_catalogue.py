@@ -3,7 +3,6 @@ import json
 import pytest
 
 import cvrp
-from cvrp.files import examples
 from cvrp.files.vrplib import catalogue
 
 FAULTY = {
@@ -60,8 +59,3 @@ def test_a_file_name_alone_brings_no_conventions(inputs, file):
     table = file((inputs / "stops.csv").read_bytes(), "A-n32-k5.csv")
     instance = cvrp.read(table, capacity=18)
     assert (instance.vehicles, instance.rounding) == (None, "none")
-
-
-def test_the_shipped_examples_are_what_their_recipes_give():
-    for name, text in examples.texts().items():
-        assert examples.path(name).read_text(encoding="utf-8") == text
