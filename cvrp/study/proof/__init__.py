@@ -1,4 +1,4 @@
-"""The proof that greedy cutting gives no optimum of four of the paper's instances.
+"""The proof that greedy cutting gives no optimum of three of the paper's instances.
 
-`find` makes a certificate, `check` verifies one, and `certificates` holds the stored four.
+`find` makes a certificate, `check` verifies one, and `certificates` holds the stored ones.
 """

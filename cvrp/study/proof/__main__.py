@@ -1,4 +1,4 @@
-"""Check the stored proofs that greedy cutting gives no optimum of four instances.
+"""Check the stored proofs that greedy cutting gives no optimum of some instances.
 
 The exit status is 1 if a certificate fails, and 2 if the instances' files cannot be had.
 """
@@ -7,12 +7,11 @@ import argparse
 import json
 import sys
 
-from cvrp.files.reader import read
 from cvrp.files.vrplib import catalogue
 from cvrp.model.errors import InputError
 from cvrp.show.display import say
 from cvrp.study.proof import certificates
-from cvrp.study.proof.check import Certificate, Problem, ProofError, require, verify
+from cvrp.study.proof.check import Certificate, ProofError
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -21,39 +20,26 @@ def main(arguments: list[str] | None = None) -> int:
     as_json = parser.parse_args(arguments).json
     try:
         catalogue.prefetch(certificates.NAMES)
-        problems = {name: certificates.problem_of(read(name)) for name in certificates.NAMES}
     except InputError as error:
         say(f"The proof was not checked. {error}")
         return 2
     loads = {}
-    for name, problem in problems.items():
+    for name in certificates.NAMES:
         try:
-            certificate = checked(name, problem)
+            found = certificates.proved(name)
         except ProofError as error:
-            say(f"{name}: {certificates.path(name)} FAILS: {error}.")
-        except (OSError, ValueError, LookupError, TypeError) as error:
-            say(f"{name}: {certificates.path(name)} FAILS: it is damaged ({error!r}).")
+            say(str(error))
         else:
-            loads[name] = certificate["loads"]
-            (say if as_json else print)(f"{name}: {_describe(certificate)}")
+            loads[name] = found["loads"]
+            (say if as_json else print)(f"{name}: {_describe(found)}")
     if as_json:
         print(json.dumps(loads))
-    return 0 if len(loads) == len(problems) else 1
+    return 0 if len(loads) == len(certificates.NAMES) else 1
 
 
-def checked(name: str, problem: Problem) -> Certificate:
-    certificate, optimum = certificates.load(name), catalogue.entry(name).best_known
-    require(certificate["optimum"] == optimum, f"CVRPLIB's optimum is {optimum:g}")
-    verify(problem, certificate)
-    require(certificate["beyond_greedy"], "the proposition does not apply to every optimum")
-    return certificate
-
-
-def _describe(certificate: Certificate) -> str:
-    return (
-        f"proved. The optimum of {certificate['optimum']} has {len(certificate['loads'])} "
-        "partition(s) into routes, and greedy cutting gives none."
-    )
+def _describe(found: Certificate) -> str:
+    fleet = f"exactly {len(found['loads'][0])}" if found["open_fleets"] else "any number of"
+    return f"proved for {fleet} routes. Greedy cutting gives no solution as short as the optimum."
 
 
 if __name__ == "__main__":

@@ -1,14 +1,15 @@
-"""Check a certificate, in whole numbers. This file is all of the proof that a referee must read.
+"""Check a certificate, in whole numbers. Given an instance's numbers, this is the whole proof.
 
-Node 0 is the depot. A solution has exactly k routes, so it touches the depot with 2k edge ends and
-each customer with two. A set of customers that needs r vehicles has its border crossed at least 2r
+Node 0 is the depot. A solution with k routes touches the depot with 2k edge ends, and each
+customer with two. A set of customers that needs r vehicles has its border crossed at least 2r
 times: that is a *cut*. The certificate gives a price, or *dual*, to each node's edge ends and to
-each cut's crossings. Take these off the lengths, and every solution obeys
+each cut's crossings. Take these off the lengths, and every such solution obeys
 
     scale * cost >= bound + (the sum of its routes' reduced costs).
 
 If no route has a negative reduced cost, a solution that costs at most the optimum can use only
 routes with a reduced cost of at most scale * optimum - bound. Those are few enough to combine.
+Each route beyond k adds twice the depot's dual to the bound, and so leaves less to spend.
 """
 
 from collections.abc import Iterator
@@ -44,26 +45,45 @@ def require(condition: object, otherwise: str) -> None:
         raise ProofError(otherwise)
 
 
-def verify(problem: Problem, certificate: Certificate) -> None:
-    """Raise unless the optimum is as stated, and all else follows from the duals and cuts."""
-    for name, value in consequences(problem, certificate).items():
-        require(certificate[name] == value, f"its {name!r} should be {value}")
+def prove(problem: Problem, certificate: Certificate, optimum: float) -> dict[str, Any]:
+    """Raise unless greedy cutting gives no solution with k routes that costs `optimum` or less.
+
+    If the `open_fleets` that it returns are none, the same holds for any number of routes.
+    """
+    require(certificate["optimum"] == optimum, f"the optimum to be proved is {optimum:g}")
+    found = verify(problem, certificate)
+    require(found["beyond_greedy"], "the proposition does not apply to every optimum")
+    return found
+
+
+def verify(problem: Problem, certificate: Certificate) -> dict[str, Any]:
+    """The `consequences`, unless the certificate states others."""
+    found = consequences(problem, certificate)
+    for name, value in found.items():
+        require(certificate.get(name, value) == value, f"its {name!r} should be {value}")
+    return found
 
 
 def consequences(problem: Problem, certificate: Certificate) -> dict[str, Any]:
     """What follows from a certificate's `optimum`, `scale`, `duals` and `cuts`."""
-    optimum, scale = certificate["optimum"], certificate["scale"]
+    optimum, scale, duals = certificate["optimum"], certificate["scale"], certificate["duals"]
     require(type(optimum) is type(scale) is int and scale > 0, "its scale or optimum is not whole")
-    reduced, bound = reduced_costs(problem, scale, certificate["duals"], certificate["cuts"])
+    reduced, bound = reduced_costs(problem, scale, duals, certificate["cuts"])
     allowance = scale * optimum - bound
     require(abs(allowance) < LARGEST, "its duals are too large")
     routes = cheap_routes(problem, reduced, allowance)
-    length = cache(lambda route: shortest_tour(problem, route))
-    costs = [
-        (sum(length(route) for route in cover), sorted(map(sorted, cover)))
-        for cover in covers(problem, routes, allowance)
-    ]
+    costs = solutions(problem, routes, allowance)
     require(costs and min(costs)[0] == optimum, f"the optimum is not {optimum}")
+
+    def is_excluded(fleet: int) -> bool:
+        """Whether every solution with so many routes is dearer than the optimum."""
+        left = allowance - 2 * (fleet - problem.vehicles) * duals[0]
+        if not 0 <= left <= allowance:  # with more to spend, it could use routes not listed
+            return left < 0
+        others = solutions(problem._replace(vehicles=fleet), routes, left)
+        return all(cost > optimum for cost, _ in others)
+
+    fleets = range(vehicles_for(problem, range(1, len(duals))), len(duals))
     partitions = sorted(partition for cost, partition in costs if cost == optimum)
     loads = [sorted(load(problem, route) for route in each) for each in partitions]
     return {
@@ -75,7 +95,17 @@ def consequences(problem: Problem, certificate: Certificate) -> dict[str, Any]:
         "capacity": problem.capacity,
         "largest_demand": max(problem.demands),
         "beyond_greedy": all(is_beyond_greedy(problem, each) for each in loads),
+        "open_fleets": [k for k in fleets if k != problem.vehicles and not is_excluded(k)],
     }
+
+
+def solutions(
+    problem: Problem, routes: dict[frozenset[int], int], allowance: int
+) -> list[tuple[int, list[list[int]]]]:
+    """The least cost of each cover, and its partition of the customers."""
+    length = cache(lambda route: shortest_tour(problem, route))
+    found = covers(problem, routes, allowance)
+    return [(sum(map(length, cover)), sorted(map(sorted, cover))) for cover in found]
 
 
 def is_beyond_greedy(problem: Problem, loads: list[int]) -> bool:
@@ -95,7 +125,7 @@ def reduced_costs(
     bound = 2 * problem.vehicles * duals[0] + 2 * sum(duals[1:])
     for number, cut in enumerate(cuts, start=1):
         inside = {node for node in nodes[1:] if node in cut["customers"]}
-        needed = -(-load(problem, inside) // problem.capacity)  # rounded up
+        needed = vehicles_for(problem, inside)
         require(len(inside) == len(cut["customers"]), f"cut {number} is no set of customers")
         require(cut["vehicles"] <= needed, f"cut {number} needs only {needed} vehicle(s)")
         require(cut["dual"] >= 0, f"cut {number} has a negative dual")
@@ -212,3 +242,7 @@ def shortest_tour(problem: Problem, customers: frozenset[int]) -> int:
 
 def load(problem: Problem, customers: Any) -> int:
     return sum(problem.demands[customer] for customer in customers)
+
+
+def vehicles_for(problem: Problem, customers: Any) -> int:
+    return -(-load(problem, customers) // problem.capacity)  # rounded up

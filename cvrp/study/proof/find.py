@@ -17,8 +17,8 @@ from cvrp.files.reader import read
 from cvrp.files.vrplib import catalogue
 from cvrp.model.errors import InputError
 from cvrp.show.display import say
-from cvrp.study.proof import certificates
-from cvrp.study.proof.check import Certificate, Problem, WayHome, consequences, load, reduced_costs
+from cvrp.study.proof import certificates, check
+from cvrp.study.proof.check import Certificate, Problem, WayHome
 
 SCALE = 1_000_000
 TOLERANCE = 1e-3
@@ -38,7 +38,7 @@ def certificate_for(problem: Problem, optimum: int) -> Certificate:
     highest = 0.0
     while True:
         found, driven = programme.solve()
-        reduced, bound = reduced_costs(problem, SCALE, found["duals"], found["cuts"])
+        reduced, bound = check.reduced_costs(problem, SCALE, found["duals"], found["cuts"])
         home.fill(reduced)
         if programme.add_routes(_negative_routes(home, reduced)):
             continue
@@ -52,7 +52,7 @@ def certificate_for(problem: Problem, optimum: int) -> Certificate:
     least = min(reduced[0][j] + int(home.least[-1 - home.demands[j], j, 0]) for j in stops)
     found["duals"][0] += min(0, least) // 2
     found = {"optimum": optimum, "scale": SCALE} | found
-    return consequences(problem, found) | found
+    return check.consequences(problem, found) | found
 
 
 class Programme:
@@ -134,7 +134,7 @@ def _most_broken_cut(
         inside.append(int((ties + liking).argmax()))
         crossings += 2 - 2 * ties[inside[-1]]
         ties += driven[inside[-1]]
-        vehicles = -(-load(problem, inside) // problem.capacity)
+        vehicles = check.vehicles_for(problem, inside)
         if 2 * vehicles - crossings > worst:
             worst, found = 2 * vehicles - crossings, {frozenset(inside): vehicles}
     return found

@@ -26,6 +26,16 @@ def test_the_bootstrap_interval_is_near_the_normal_one():
     assert statistics.bootstrap_interval(values) == pytest.approx(expected, abs=0.02)
 
 
+def test_a_family_of_comparisons_is_corrected_by_holm():
+    """Winning on all of n instances has p = 2 / 2**n, and the smaller of two is doubled."""
+    costs = {"old": [9] * 8, "eight": [8] * 8, "six": [8] * 6 + [9] * 2}
+    rows = [(at, label, cost) for label, each in costs.items() for at, cost in enumerate(each)]
+    runs = pd.DataFrame(rows, columns=["instance", "algorithm", "cost"])
+    runs = runs.assign(seed=1, feasible=True, fleet_miss=0)
+    compared = statistics.compare(runs, "old", ["eight", "six"])
+    assert list(compared["p"]) == pytest.approx([2 * 2 / 2**8, 2 / 2**6])
+
+
 def test_a_short_infeasible_run_loses_and_stays_in_the_comparison():
     rows = [
         ("x", "old", 100, True, 0),

@@ -6,6 +6,7 @@ import shutil
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise, permutations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,13 +34,22 @@ def small(seed):
         vehicles=vehicles,
         exact_fleet=True,
     )
-    solutions = distinct(
+    return instance, feasible(instance, vehicles)
+
+
+@cache
+def divisions(routes):
+    return distinct(
         [list(order[a:b]) for a, b in pairwise([0, *cuts, CUSTOMERS])]
         for order in permutations(range(1, CUSTOMERS + 1))
-        for cuts in combinations(range(1, CUSTOMERS), vehicles - 1)
+        for cuts in combinations(range(1, CUSTOMERS), routes - 1)
     )
-    reports = [(routes, cvrp.check(instance, routes)) for routes in solutions]
-    return instance, [(routes, report.cost) for routes, report in reports if report.feasible]
+
+
+def feasible(instance, vehicles):
+    instance = replace(instance, vehicles=vehicles)
+    reports = [(routes, cvrp.check(instance, routes)) for routes in divisions(vehicles)]
+    return [(routes, report.cost) for routes, report in reports if report.feasible]
 
 
 def optimal(solutions):
@@ -82,6 +92,48 @@ def test_any_duals_at_all_are_refused_or_give_the_true_list(seed, neighbours):
         except check.ProofError as error:
             assert "negative reduced cost" in str(error) or "optimum is not" in str(error)
     assert accepted
+
+
+def test_no_fleet_is_excluded_that_has_a_solution_as_short():
+    as_short, excluded = set(), set()
+    for seed in range(24):
+        instance, solutions = small(seed)
+        optimum, k = optimal(solutions)[0], instance.vehicles
+        left_open = find.certificate_for(certificates.problem_of(instance), optimum)["open_fleets"]
+        for fleet in {*range(1, CUSTOMERS + 1)} - {k}:
+            if any(cost <= optimum for _, cost in feasible(instance, fleet)):
+                assert fleet in left_open
+                as_short.add(np.sign(fleet - k))
+            elif fleet not in left_open:
+                excluded.add(np.sign(fleet - k))
+    assert as_short == excluded == {-1, 1}, "each case occurs, with fewer routes and with more"
+
+
+def test_a_sound_certificate_proves_nothing_if_greedy_cutting_gives_an_optimum():
+    instance = cvrp.Instance(
+        matrix=1 - np.eye(3), demands=[0, 2, 2], capacity=3, vehicles=2, exact_fleet=True
+    )
+    problem = certificates.problem_of(instance)
+    certificate = find.certificate_for(problem, 4)
+    for stated in certificate, {k: v for k, v in certificate.items() if k != "beyond_greedy"}:
+        with pytest.raises(check.ProofError, match="does not apply"):
+            check.prove(problem, stated, 4)
+
+
+def test_with_seven_routes_greedy_cutting_beats_the_fourth_optimum(benchmark_folder):
+    instance = cvrp.read("P-n55-k8", exact_fleet=False)
+    notes = np.array(certificates.SEVEN_ROUTES.split(), int)
+    routes = paper.cut(paper.Model.of(instance), notes, False).routes
+    report = cvrp.check(instance, routes)
+    assert (len(routes), report.cost, report.feasible) == (7, 576, True)
+    assert certificates.load("P-n55-k8")["open_fleets"] == [7]
+    assert certificates.for_any_fleet() == ["A-n32-k5", "B-n57-k9", "B-n67-k10"]
+
+
+def test_a_certificate_of_the_first_release_with_any_still_proves_its_instance(benchmark_folder):
+    stored = Path(__file__).parents[2] / "released/959c310/A-n32-k5.json"
+    problem = certificates.problem_of(cvrp.read("A-n32-k5"))
+    assert check.prove(problem, json.loads(stored.read_bytes()), 784)["open_fleets"] == []
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -147,6 +199,7 @@ def raise_a_dual_and_the_bound(each):
         (lambda each: each["cuts"][0].update(dual=-1), "negative dual"),
         (lambda each: each["cuts"][0]["customers"].append(0), "no set of customers"),
         (lambda each: each["partitions"].pop(), "'partitions' should be"),
+        (lambda each: each["open_fleets"].append(9), "'open_fleets' should be"),
         (lambda each: each["loads"][0].pop(), "'loads' should be"),
     ],
 )
