@@ -11,7 +11,7 @@ PYODIDE := $(VENV)/pyodide-314.0.7
 unexport PYTHONDONTWRITEBYTECODE
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all rerun proof book results benchmark lab archive test lint test-book test-install \
+.PHONY: all rerun proof verify book results ceiling benchmark lab archive test lint test-book test-install \
 	setup kernels-paper kernels-tuned lock clean help
 
 # The proof runs beside the rest, in the moments when that leaves a core idle.
@@ -24,15 +24,22 @@ rerun: setup  ## Only the rerun and the comparison; STRICT=1 fails without the b
 	$(RUN) cvrp.study.running rerun $(if $(STRICT),--strict)
 
 # Exit status 2 means that there are no benchmark files, which the rerun says too.
-proof: $(VENV)/.has-book  ## Only check the proof's four certificates
+proof: $(VENV)/.has-book  ## Only check the proof's certificates
 	$(YIELDING) $(RUN) cvrp.study.proof $(if $(STRICT),,|| test $$? = 2)
+
+verify: setup  ## Find every headline figure afresh, and compare
+	$(RUN) cvrp verify
 
 book: setup  ## Build the book and the article into _build/html from the stored results, offline
 	$(RUN) cvrp.book
 
-results: setup  ## Regenerate the stored study
+results: setup  ## Regenerate the stored study, the ladder and the certificates
 	$(RUN) cvrp.study.running results
 	$(RUN) cvrp.study.proof.find
+	$(RUN) cvrp.book.readme
+
+ceiling: setup  ## Regenerate the long runs of the strongest savings stage
+	$(RUN) cvrp.study.running ceiling
 	$(RUN) cvrp.book.readme
 
 benchmark: setup $(VENV)/.has-benchmark  ## Install the other solvers and time ours beside them

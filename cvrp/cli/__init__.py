@@ -46,7 +46,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
     if sys.argv[1:2] not in (["solve"], ["check"]):  # they start faster without the experiment
         from cvrp.cli.reproduce import reproduce_command
+        from cvrp.cli.verify import verify_command
 
+        app.command("verify")(verify_command)
         app.command("reproduce", context_settings={"allow_extra_args": True})(reproduce_command)
     try:
         with plain_warnings():

@@ -16,6 +16,7 @@ from cvrp.book import article
 from cvrp.book.article import facts
 from cvrp.study.analysis import results
 from cvrp.study.design import studies
+from cvrp.study.verify import claims
 
 PROJECT = Path(__file__).parents[2]
 NUMBER = r"(\d[\d,]*(?:\.\d+)?)"
@@ -56,6 +57,7 @@ def read(phrase, text):
     ("in_article", "in_book"),
     [
         ("no optimal solution of # of the", "the shortest routes for # of its problems"),
+        ("thus finds at most # optima", "which leaves at most #."),
         ("added later, finds # optima", "the shortest routes for # problems by itself"),
     ],
 )
@@ -73,7 +75,7 @@ def test_its_headline_is_the_books(text, in_article, in_book):
         ("the last step solves # of the other #.", "and # of the other #,"),
     ],
 )
-def test_its_smallest_repair_is_the_books(text, in_article, in_book):
+def test_its_repair_is_the_books(text, in_article, in_book):
     assert read(in_article, text) == read(in_book, chapter("ladder"))
 
 
@@ -81,8 +83,18 @@ def test_the_verdict_has_the_same_words_everywhere(text):
     readme = (PROJECT / "README.md").read_text("utf-8")
     pages = text, readme, chapter("index"), chapter("09-conclusions")
     assert (
-        len({read("The verdict: @ in its favour.", page.replace("*", "")) for page in pages}) == 1
+        len(
+            {
+                read("The verdict: @ most closely found them for #.", page.replace("*", ""))
+                for page in pages
+            }
+        )
+        == 1
     )
+
+
+def test_it_names_the_command_for_every_claim(text):
+    assert re.findall(r"cvrp verify ([a-z-]+)", text) == list(claims.CLAIMS)
 
 
 def test_it_is_short_and_has_the_whole_of_table_three(pdf):

@@ -90,8 +90,18 @@ def test_solve(plain):
     assert (plain.folder / "routes.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_certificates_come_with_it(plain):
-    script = "from cvrp.study.proof import certificates as c; print(len([*map(c.load, c.NAMES)]))"
+def test_verify_needs_no_extra(plain, benchmark_folder):
+    """With one certificate and one run, to be quick."""
+    script = (
+        "from cvrp import cli; from cvrp.study.verify import afresh; afresh.SAMPLE_SECONDS = 0\n"
+        "afresh.certificates.NAMES = afresh.certificates.NAMES[:1]; cli.main()"
+    )
+    done = plain.run("python", "-c", script, "verify", "greedy-ceiling", "kindest-optima", "--json")
+    assert [each["found"] for each in json.loads(done.stdout or "[]")] == [70, 49], done.stderr
+
+
+def test_what_old_chapters_read_comes_with_it(plain):
+    script = "from cvrp.study.analysis import headline; print(len(headline.greedy_reach()))"
     assert plain.run("python", "-c", script).stdout == "4\n"
 
 

@@ -38,6 +38,26 @@ def test_an_old_name_gives_the_module_itself_and_no_copy(release):
         assert ".".join(path.parts).removesuffix(".__init__") == module.__name__
 
 
+def test_what_only_the_chapters_of_release_one_call():
+    script = """
+from cvrp.study.analysis import headline, pages, results
+from cvrp.study.benchmark import stored
+
+trials, found = stored.trials(), headline.headline(results.load())
+assert stored.suite(trials, "steps").equals(stored.steps(trials)), "today's runs, until:"
+from cvrp.tuned.steps import composition, inheritance, memory, parts
+steps = stored.suite(trials, "steps")
+assert stored.difference(steps, "solver", "+ reconnection", "+ diversity")[1] > 0
+assert steps["cost"].iloc[0] == 15281 and len(steps) == 120
+assert headline.greedy_reach().loc["A-n32-k5", "proved"] and callable(pages.report)
+assert len(results.listed_optima()["A-n32-k5"]["optima"]) == 2
+assert "P-n55-k15" in found.kindest_ruling and "3 seeds" in found.tuned_conditions
+assert (found.word, found.literal.optimal, found.starts.improved) == ("not replicated", 12, 0)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
 def test_a_name_that_never_was_is_not_found():
     with pytest.raises(ModuleNotFoundError, match=r"cvrp\.experiment\.nothing"):
         import_module("cvrp.experiment.nothing")

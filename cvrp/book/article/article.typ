@@ -1,7 +1,7 @@
 // No measured number is typed here: facts.py computes each, and asserts what the words claim.
 #import "layout.typ": article, dense-table, listed, rule, stored-table, thin-rule
 #let (facts, tables) = json("data.json")
-#let (method, verdict, later, seeds, choices, ablation, inside, greedy, ladder, tuned, threats) = facts
+#let (claims, method, verdict, later, seeds, choices, ablation, inside, greedy, ladder, tuned, threats) = facts
 
 #show: article.with(
   title: "A failed replication of a modified harmony search for the capacitated vehicle routing problem",
@@ -9,14 +9,14 @@
   note: [Accompanies cvrp-harmony, version #method.version. Not peer reviewed.],
   abstract: [
     We test a harmony search by Pichpibul and Kawtummachai (2013), which starts from a randomised
-    savings heuristic. The verdict: #verdict.word. #verdict.claim We prove that its decoder, which
-    cuts a permutation greedily into routes, can give no optimal solution of #greedy.count of the
-    instances. A program that decodes every solution as described thus finds at most #greedy.most
-    optima, or #greedy.conceded under the paper's looser rule for the fleet, whatever its savings
-    stage, parameters or luck. The proof consists of certificates that a short program checks in
-    integers. If the savings solution is exempt from decoding, as in our runs, the results are that
-    stage's: of #ablation.starts good starts, the harmony search improved none. We had to rebuild the
-    savings stage at second hand. Our strongest version of it, added later, finds #later.ceiling optima.
+    savings heuristic. The verdict: #claims.verdict. #verdict.counts We prove that its decoder, which
+    cuts a permutation greedily into routes, can give no optimal solution of #greedy.names.len() of the
+    instances. A program that decodes every solution as described thus finds at most #claims.greedy-ceiling
+    optima, whatever its savings stage, parameters or luck. The proof consists of certificates that a
+    short program checks in integers. If the savings solution is exempt from decoding, the results are
+    that stage's: of #claims.good-starts good starts in the verdict's runs, the harmony search improved
+    none. We had to rebuild the savings stage at second hand. Our strongest version of it, added later,
+    finds #claims.strongest-optima optima.
   ],
 )
 
@@ -47,9 +47,9 @@ Roman numerals and all equation numbers below are the paper's.
 = What greedy cutting cannot produce <theorem>
 
 Section~III-B values every vector by _cutting it greedily_: a route is closed only when the next
-customer does not fit. It calls the savings solution one more such vector. We use CVRPLIB's
-conventions throughout: each distance is rounded to the nearest integer, and a solution has exactly
-the number $k$ of routes in the instance's name.
+customer does not fit. It calls the savings solution one more such vector. As in CVRPLIB, each
+distance is rounded to the nearest integer, and an optimum has exactly the number $k$ of routes in the
+instance's name. The paper allows at most $k$, and our theorem holds for any number.
 
 #pad(x: 1.5em)[
   *Proposition.* _Let $Q$ be the capacity and $q$ the largest demand. If two routes of a solution each
@@ -58,17 +58,18 @@ the number $k$ of routes in the instance's name.
   _Proof._ Any customer fits into a route with load at most $Q - q$, so the decoder closes such a route
   only at the end of the permutation. Only one route ends there. #h(1fr) $square$
 
-  *Theorem.* _No permutation is cut greedily into an optimal solution of #listed(greedy.names, last: " or ")._
+  *Theorem.* _No permutation is cut greedily into a solution of #listed(greedy.names, last: " or ")
+  that is as short as the optimum._
 ]
 
 The loads depend only on the partition of the customers into routes. So the proof is a complete list
-of optimal partitions, to each of which the proposition applies (@proofs). In #greedy.name, for
+of optimal partitions, to each of which the proposition applies (@proofs). In #greedy.names.first(), for
 example, $Q = #greedy.capacity$ and $q = #greedy.heaviest$, and the only optimal partition has the loads
 #listed(greedy.loads).
 
 #figure(
   stored-table(tables.proofs, "Instance"),
-  caption: [The four certificates. Routes are counted as sets of customers, and Partitions are all the
+  caption: [The certificates, and the fleet for which each holds. Routes are counted as sets of customers, and Partitions are all the
     optimal ones. In each, two loads are at most $Q - q$.],
 ) <proofs>
 
@@ -81,14 +82,16 @@ $ B = 2k y_0 + 2 sum_(i > 0) y_i + 2 sum_S ceil(d(S) slash Q) z_S . $
 The checker lists every route whose reduced cost is at most the optimum less $B$, pruning by lower
 bounds on the way back to the depot, and confirms that none is negative. An optimal solution can use
 no other route. It then lists every exact cover by $k$ of these within the same allowance, and costs
-each. We found the values by column generation with capacity cuts, but nothing rests on that: they
+each. Fewer routes cannot carry the demand. Each further route adds $2 y_0$ to the bound, and the checker
+confirms that no cover is then as short. We found the values by column generation with capacity cuts, but nothing rests on that: they
 are stored as integers, and the checker uses no LP solver and no code of the finder's.
 
-Table~III reports the optimum on all four instances. A program that values every vector as
-Section~III-B says has at most #greedy.most optima of #method.instances. The paper permits fewer than
-$k$ routes, which the demand allows only on #greedy.looser. Conceding that instance gives
-#greedy.conceded. The theorem does not extend to the other #greedy.reachable instances, on each of which
-we know an optimum that greedy cutting gives. Nor does it cover another decoder, or a program in which
+Table~III reports the optimum on all three instances. A program that values every vector as
+Section~III-B says has at most #claims.greedy-ceiling optima of #method.instances. That refutes the
+table, though it would just meet our own threshold for a replication, given below. A fourth certificate
+holds for #greedy.looser with exactly $k$ routes; with one fewer, greedy cutting gives a solution below the
+printed optimum. On each of the other #greedy.reachable instances we know an optimum that greedy cutting gives.
+The theorem does not cover another decoder, or a program in which
 the savings solution keeps its own routes. That is the remaining possibility, and we test it by experiment.
 
 = Method
@@ -97,7 +100,8 @@ the savings solution keeps its own routes. That is the remaining possibility, an
 to work against their purpose: Eq.~1 makes a vector likelier to be copied the _longer_ its routes
 are, and Eq.~3 makes a customer likelier to be drawn the _farther_ away it is. They may be slips of
 notation. We therefore ran a _literal_ reading, which takes the equations and the decoder as printed,
-and a _charitable_ one, which gives the paper the benefit of the doubt on four points (@readings).
+and a _charitable_ one, which turns both equations round, and adds an optimal decoder and a local
+search that the paper never mentions (@readings).
 
 #figure(
   table(
@@ -137,7 +141,7 @@ ends with another number of routes than $k$ is infeasible; it has no gap, but st
 #method.seeds seeded runs. We call the claim _replicated_ if at least #method.needed of the
 #method.instances are then optimal, and _partly replicated_ if all are feasible and the mean gap is
 at most #method.lesser%. The rule and both readings were fixed in the project's history before the
-study was stored, but were not registered with a third party.
+study was stored, but were not registered with a third party. The thresholds were our judgement.
 
 *A third reading, added later.* Having seen the results, we strengthened the savings stage in ways
 that we could relate to the authors' own work. This _kindest_ reading extends the charitable one with
@@ -154,12 +158,14 @@ bootstrap intervals @efron1979.
 
 = Results
 
-Neither fixed reading meets either criterion (@verdicts). The literal one reaches #verdict.literal optima
-and the charitable one #verdict.charitable, where #method.needed are required. Their mean gaps exceed
-#method.lesser%, and neither ever fits the fleet on #verdict.never. A single literal run is optimal in
-#verdict.single-optimal of cases and infeasible in #verdict.single-infeasible. If the savings solution is cut
-again, as the text has it, the literal reading falls to #later.recut optima and a mean gap of
-#later.recut-gap. @three, on the last page, sets our figures beside the paper's Table~III.
+Neither fixed reading meets either criterion (@verdicts). The literal one reaches #claims.literal-optima optima
+and the charitable one #claims.charitable-optima, where #method.needed are required. The difference is the
+local search: with it alone, the literal reading equals the charitable one in all #verdict.pairs paired
+runs. Both mean gaps exceed
+#method.lesser%, and neither reading ever fits the fleet on #verdict.never. A single literal run is optimal in
+#verdict.single-optimal of cases and infeasible in #verdict.single-infeasible. The reading closest to the
+text also cuts the savings solution again. Its count of optima is #claims.recut-optima, its mean gap is
+#later.recut-gap, and it beats the literal reading in only #later.recut-wins runs. @three, on the last page, sets our figures beside the paper's Table~III.
 
 #figure(
   stored-table(tables.verdicts, "Reading"),
@@ -167,13 +173,13 @@ again, as the text has it, the literal reading falls to #later.recut optima and 
     over the feasible instances.],
 ) <verdicts>
 
-The kindest reading finds #verdict.kindest optima, with a mean gap of #verdict.kindest-gap. It misses
+The kindest reading finds #claims.kindest-optima optima, with a mean gap of #verdict.kindest-gap. It misses
 "partly replicated" only because no run fits the fleet on #verdict.never. Dissolving the lightest route
 there, and mending the overload by shifts and swaps, makes #later.mended of the #method.seeds runs
 feasible. The mean gap is then #later.repaired-gap, and the reading is #later.repaired-word. No source
 describes such a repair. Our limit on rejections also cuts short the #method.kindest-lists lists of
-@pichpibul2013open. With all of them the count rises to #later.ceiling, which is the most that we obtained
-from this stage (@work).
+@pichpibul2013open. With all of them the count rises to #claims.strongest-optima. That is the most that we obtained
+from this stage, and more work might raise it further (@work).
 
 #figure(
   image("work.svg", width: 90%, alt: "Five rising staircases of optima against savings lists tried. All end below the line of the claim."),
@@ -219,7 +225,7 @@ savings, changing the length by #ablation.inverted, but the median gap is then s
 ) <parts>
 
 A direct count is plainer still. Call a start _good_ if it is feasible and within #ablation.good of
-the optimum. The two fixed readings share #ablation.starts savings runs that gave a good start, and
+the optimum. Over all #seeds.many seeds, the two fixed readings share #ablation.starts savings runs that gave a good start, and
 improvisation improved none of them, nor any of the kindest reading's #ablation.kindest-starts. It
 does improve other starts, but under the fixed readings never to a gap below #ablation.helped. On a
 subset of #ablation.subset instances, varying HMS, HMCR or PAR singly improved no good start either, and
@@ -246,7 +252,7 @@ improvisations is #inside.shortest times as long as the optimum. If harmony sear
 strategy, as Weyland @weyland2015 argues, this is one whose offspring inherit almost
 nothing that bears on their fitness.
 
-= The smallest repair
+= A repair in small steps
 
 If the diagnosis is right, a search that inherits edges should be able to use the same budget. We
 kept the memory of #method.hms and the #method.iterations improvisations, and changed the charitable
@@ -284,8 +290,8 @@ instances and a mean deviation of 0.14%. Our fixed readings are far from that, o
 number of lists is unconfirmed, and the kindest reading shows how much a stronger stage can gain.
 On the other hand, Sörensen et al. @sorensen2019 reimplemented that heuristic, and conclude that
 it cannot have produced the results published for it. The conclusion is theirs, and we had only their abstract. A
-stronger stage would raise our counts. It would leave the theorem intact, and would give
-improvisation a start that is harder still to improve.
+stronger stage would raise our counts. It would leave the theorem intact. That improvisation adds
+nothing is a measurement, and holds for the stages that we built.
 
 *We corrected one step after seeing results.* At first, lists tried while the solution exceeded the
 fleet counted towards the limit on rejections. We changed this to follow @logfarm, which made one
@@ -325,16 +331,20 @@ further analyses. It needs Python 3.11 or later and make. The runs were made wit
 #method.python on Linux, the only system that we have tried. The instances are not redistributed:
 they are fetched from CVRPLIB, or read from a local copy, and verified by checksum.
 
-#block(breakable: false, table(
-  columns: (auto, 1fr),
-  rule,
-  `make`, [Repeats the main experiment's first seed on every instance, fails unless costs and routes equal the stored ones, and builds the book and this article.],
-  `make proof`, [Checks the four certificates of @theorem, in under a minute. `make` does so too.],
-  `make book`, [Builds both from the stored runs, without a network.],
-  `make results`, [Regenerates the stored study.],
-  `cvrp reproduce`, [Runs the experiment with other settings, or with `--algorithm FILE.py:NAME` on a reader's own function, and applies the same rule.],
-  rule,
-))
+Each headline figure has a command that finds it afresh and compares (@claims). The verdict's runs are
+repeated in full. The costlier ones are sampled unless `--full` is given, and for a timed claim the
+stored routes are rechecked. `make` repeats the first seed in one notebook for each instance, and builds
+the book and this article. `cvrp reproduce` runs the experiment with other settings, or on a reader's own
+function.
+
+#figure(
+  {
+    show regex("cvrp verify \S+"): set text(font: "DejaVu Sans Mono", size: 7.6pt)
+    stored-table(tables.claims, "Claim", align: (left, left, right))
+  },
+  caption: [The claims and their commands. Minutes are those that the repeated runs once took, on two
+    cores and rounded up. The claims about the tuned search belong to the book, and not to this article.],
+) <claims>
 
 Budgets are counted in iterations and all seeds are fixed, so costs and routes repeat exactly. Every
 measurement in this article is computed from the stored results when it is typeset.

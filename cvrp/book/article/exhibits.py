@@ -11,6 +11,7 @@ import pandas as pd
 from cvrp.show import style
 from cvrp.study.analysis import figures, ladder, names, results, tables
 from cvrp.study.design import studies
+from cvrp.study.verify import afresh
 
 PRINT = {
     "svg.hashsalt": "article",  # Otherwise the ids in a figure are random.
@@ -22,9 +23,10 @@ PRINT = {
 
 
 def cells(runs: pd.DataFrame) -> dict[str, Any]:
-    readings = [*studies.FIXED, studies.KINDEST, studies.REPAIRED, studies.CEILING]
+    readings = [*studies.FIXED, studies.CLOSEST, studies.KINDEST, studies.REPAIRED, studies.CEILING]
     frames = {
         "verdicts": tables.verdicts(runs, readings),
+        "claims": afresh.table(),
         "proofs": tables.proofs(),
         "three": tables.table_three(runs).drop(columns=names.title("tuned"), level=0),
         "ladder": ladder.table(ladder.load()),

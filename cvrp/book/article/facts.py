@@ -8,12 +8,22 @@ import pandas as pd
 
 from cvrp.paper import PRACTICE_TIME, Options
 from cvrp.paper.improved_savings import SHAPES, SMALLEST_DRAW
-from cvrp.study.analysis import headline, inside, ladder, repeats, results, statistics, tables
+from cvrp.study.analysis import (
+    findings,
+    inside,
+    ladder,
+    names,
+    repeats,
+    results,
+    statistics,
+    tables,
+)
 from cvrp.study.design import studies
 from cvrp.study.ladder import rungs
 from cvrp.study.proof import certificates
 from cvrp.study.records.mechanism import PITCH_RATES
 from cvrp.study.running.stored import provenance
+from cvrp.study.verify import claims
 
 Facts = dict[str, Any]
 LEVEL = 0.05
@@ -21,19 +31,19 @@ LEVEL = 0.05
 
 def gather(runs: pd.DataFrame) -> Facts:
     """From `results.with_later_readings`."""
-    found = headline.headline(runs)
     return {
+        "claims": {name: claims.stated(name) for name in claims.CLAIMS},
         "method": method(),
-        "verdict": verdict(runs, found),
+        "verdict": verdict(runs),
         "seeds": seeds(runs),
         "choices": choices(runs),
-        "ablation": ablation(runs, found),
+        "ablation": ablation(runs),
         "inside": mechanism(runs),
         "greedy": greedy(),
         "later": later(runs),
         "ladder": repair(ladder.load()),
-        "tuned": {"optimal": found.tuned.optimal},
-        "threats": threats(runs, found),
+        "tuned": {"optimal": results.verdict(runs, "tuned").optimal},
+        "threats": threats(runs),
     }
 
 
@@ -62,27 +72,24 @@ def method() -> Facts:
     }
 
 
-def verdict(runs: pd.DataFrame, found: headline.Headline) -> Facts:
-    readings = {"literal": found.literal, "charitable": found.charitable, "kindest": found.kindest}
-    never = headline.never_feasible(runs, "paper")
+def verdict(runs: pd.DataFrame) -> Facts:
+    labels = {"literal": "paper", "charitable": "charitable", "kindest": studies.KINDEST}
+    literal, charitable, kindest = (results.verdict(runs, label) for label in labels.values())
+    never, ahead = findings.never_feasible(runs, "paper"), findings.methods_ahead(runs)
     single = results.by_algorithm(results.verdict_seeds(results.only(runs, ["paper"]))).iloc[0]
-    rivals = tables.other_methods(runs)["Optimal"].astype(int)
-    ahead = rivals.drop(columns="Theirs").lt(rivals["Theirs"], axis=0).sum()
-    assert {each.word for each in readings.values()} == {"not replicated"}
-    assert min(found.literal.mean_gap, found.charitable.mean_gap) > results.PARTLY_MEAN_GAP
-    assert found.kindest.mean_gap <= results.PARTLY_MEAN_GAP
-    assert never
-    assert all(headline.never_feasible(runs, k) == never for k in ("charitable", studies.KINDEST))
+    searched = findings.same_seeds(runs, "charitable", studies.WITH_LOCAL_SEARCH)
+    assert literal.word == charitable.word == kindest.word == "not replicated"
+    assert min(literal.mean_gap, charitable.mean_gap) > results.PARTLY_MEAN_GAP >= kindest.mean_gap
+    assert never and all(findings.never_feasible(runs, k) == never for k in labels.values())
+    assert (searched.nunique(axis=1) == 1).all()
     return {
-        **{name: each.optimal for name, each in readings.items()},
-        **{f"{name}-gap": f"{each.mean_gap:.2f}%" for name, each in readings.items()},
-        "word": found.word,
-        "claim": found.claim,
-        "feasible": found.literal.feasible,
+        **{f"{k}-gap": f"{results.verdict(runs, labels[k]).mean_gap:.2f}%" for k in labels},
+        "counts": claims.counts(),
         "never": " or ".join(never),
+        "pairs": len(searched),
         "single-optimal": f"{single.optimal_runs / single.runs:.1%}",
         "single-infeasible": f"{1 - single.feasible_runs / single.runs:.1%}",
-        "rivals": len(rivals),
+        "rivals": len(names.METHODS),
         "ahead-of-charitable": int(ahead["Charitable"]),
         "ahead-of-kindest": int(ahead["Kindest"]),
     }
@@ -114,7 +121,7 @@ def choices(runs: pd.DataFrame) -> Facts:
     }
 
 
-def ablation(runs: pd.DataFrame, found: headline.Headline) -> Facts:
+def ablation(runs: pd.DataFrame) -> Facts:
     own = results.select(runs, studies.ABLATION)
     median = results.by_algorithm(own)["median_gap"]
     unseeded = statistics.compare(own, "classical", ["wheels-only", "random-sampling", "paper"])
@@ -127,7 +134,8 @@ def ablation(runs: pd.DataFrame, found: headline.Headline) -> Facts:
     control = results.improvement(results.only(runs, [studies.CONTROL])).iloc[0]
     assert studies.CONTROL == "paper[cutting=optimal,hmcr=1,hms=1,par=0.03]"
     assert inverted.length_high < 0 < control.good_improved
-    assert found.starts.improved == effect["good_improved"].sum() == 0
+    starts = findings.good_starts(results.only(runs, studies.FIXED))
+    assert starts.improved == effect["good_improved"].sum() == 0
     assert grid["good_improved"].sum() == 0
     assert not any((gaps.iloc[:, -1] < gaps.iloc[:, 0]).any() for gaps in longer)
     assert unseeded["p"].drop("paper").min() > LEVEL
@@ -139,7 +147,7 @@ def ablation(runs: pd.DataFrame, found: headline.Headline) -> Facts:
         "inverted": _signed(inverted.length),
         "inverted-gap": f"{results.ranked_gap(results.only(runs, [label])).median():.0f}%",
         "good": f"{results.GOOD_START - 1:.0%}",
-        "starts": f"{found.starts.good:,}",
+        "starts": f"{starts.good:,}",
         "kindest-starts": int(effect["good"][studies.KINDEST]),
         "helped": f"{effect['best_helped_gap'][[*studies.FIXED]].min():.0f}%",
         "control": f"{control.good_improved:.0f} of {control.good:.0f} good starts",
@@ -172,19 +180,15 @@ def mechanism(runs: pd.DataFrame) -> Facts:
 
 
 def greedy() -> Facts:
-    audit, names = results.published(), certificates.NAMES
-    proof, printed = certificates.load(names[0]), results.paper_table()["paper_optimum"]
-    (loads,), (looser,) = proof["loads"], audit.query("fewest_vehicles < vehicles").index
-    assert list(audit.query("greedy_optima == 0").index) == list(names) and looser in names
-    for name, stated in zip(names, map(certificates.load, names), strict=True):
-        assert stated["beyond_greedy"] and stated["optimum"] == printed[name]
+    audit, proved = results.published(), certificates.for_any_fleet()
+    proof, printed = certificates.load(proved[0]), results.paper_table()["paper_optimum"]
+    (loads,), (looser,) = proof["loads"], set(certificates.NAMES) - set(proved)
+    assert tuple(audit.query("greedy_optima == 0").index) == certificates.NAMES
+    assert all(certificates.load(name)["optimum"] == printed[name] for name in certificates.NAMES)
+    assert claims.stated("greedy-ceiling") == results.REPLICATED_OPTIMA
     return {
-        "names": names,
-        "count": len(names),
-        "most": len(audit) - len(names),
-        "conceded": len(audit) - len(names) + 1,
+        "names": proved,
         "looser": looser,
-        "name": names[0],
         "capacity": proof["capacity"],
         "heaviest": proof["largest_demand"],
         "loads": [str(load) for load in loads],
@@ -193,18 +197,18 @@ def greedy() -> Facts:
 
 
 def later(runs: pd.DataFrame) -> Facts:
-    recut = results.verdict(runs, *studies.changed(["paper"], [studies.RECUT]))
+    recut = results.verdict(runs, studies.CLOSEST)
+    both = findings.same_seeds(runs, "paper", studies.CLOSEST)
     repaired, ceiling = (results.verdict(runs, k) for k in (studies.REPAIRED, studies.CEILING))
     strayed = [results.verdict(runs, k) for k in studies.changed(studies.FIXED, [studies.STRAY])]
     tight = results.only(runs, [studies.REPAIRED]).query("instance in @studies.BEYOND_THE_FLEET")
     assert ceiling.optimal < results.REPLICATED_OPTIMA
     return {
-        "recut": recut.optimal,
+        "recut-wins": f"{(both[studies.CLOSEST] < both['paper']).sum()} of {len(both)}",
         "recut-gap": f"{recut.mean_gap:.1f}%",
         "mended": int(tight["feasible"].sum()),
         "repaired-gap": f"{repaired.mean_gap:.2f}%",
         "repaired-word": repaired.word,
-        "ceiling": ceiling.optimal,
         "stray": [str(each.optimal) for each in strayed],
     }
 
@@ -234,24 +238,21 @@ def repair(runs: pd.DataFrame) -> Facts:
     }
 
 
-def threats(runs: pd.DataFrame, found: headline.Headline) -> Facts:
+def threats(runs: pd.DataFrame) -> Facts:
     before = [results.verdict(runs, k) for k in studies.changed(studies.FIXED, [studies.NO_RESET])]
-    audit, printed = results.published(), results.paper_table()["paper_optimum"]
-    too_low = printed[printed < audit["best_known"][printed.index]]
-    fewer = results.by_instance(results.only(runs, [studies.AT_MOST_K])).droplevel("algorithm")
-    beaten = fewer.index[fewer["best_cost"] < printed[fewer.index]]
-    for then, now in zip(before, (found.literal, found.charitable), strict=True):
-        assert (then.word, then.optimal) == (now.word, now.optimal)
-    reset = headline.correction(runs)
-    assert reset.instances == found.literal.feasible - 1
-    assert (audit["cost_half_even"][too_low.index] == too_low).all()
-    assert found.kindest.optimal + len(too_low) + len(beaten) < results.REPLICATED_OPTIMA
+    now = [results.verdict(runs, label) for label in studies.FIXED]
+    (too_low, beaten), reset = findings.odd_rows(runs), findings.correction(runs)
+    printed = results.paper_table()["paper_optimum"]
+    assert [(each.word, each.optimal) for each in before] == [(k.word, k.optimal) for k in now]
+    assert reset.instances == now[0].feasible - 1
+    assert (results.published()["cost_half_even"][too_low] == printed[too_low]).all()
+    assert claims.stated("kindest-optima") + len(too_low + beaten) < results.REPLICATED_OPTIMA
     return {
         "common": reset.instances,
         "before": [f"{gap:.2f}%" for gap in reset.before],
         "after": [f"{gap:.2f}%" for gap in reset.after],
-        "too-low": list(too_low.index),
-        "beaten": list(beaten),
+        "too-low": too_low,
+        "beaten": beaten,
     }
 
 

@@ -16,6 +16,7 @@ TITLES = {
     "random-sampling": "Random sampling",
 }
 LATER = {
+    studies.CLOSEST: "Closest to the text",
     studies.GENEROUS: "Charitable, more patient",
     studies.KINDEST: "Kindest",
     studies.REPAIRED: "Kindest, repaired",

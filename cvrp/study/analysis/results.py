@@ -4,7 +4,7 @@ import io
 import json
 import os
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -41,11 +41,6 @@ def from_records(found: list[records.Record]) -> pd.DataFrame:
 def published() -> pd.DataFrame:
     """The stored audit of CVRPLIB's solution files, by instance."""
     return pd.read_csv(shipped("data/results/audit.csv"), index_col="instance", na_filter=False)
-
-
-def listed_optima() -> dict[str, Any]:
-    """For the chapters of release 1.0: what its time-limited search for optima found."""
-    return dict(json.loads(shipped("data/proof/release-1.0.json").read_bytes()))
 
 
 def with_later_readings(runs: pd.DataFrame) -> pd.DataFrame:

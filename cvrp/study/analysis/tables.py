@@ -70,6 +70,7 @@ def proofs() -> pd.DataFrame:
         stated = certificates.load(name)
         lightest = sorted({tuple(loads[:2]) for loads in stated["loads"]})
         rows[name] = {
+            "Fleet": f"exactly {len(stated['loads'][0])}" if stated["open_fleets"] else "any",
             "Optimum": stated["optimum"],
             "Bound": number(stated["bound"] / stated["scale"]),
             "Routes listed": f"{stated['routes_listed']:,}",

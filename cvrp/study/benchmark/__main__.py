@@ -12,9 +12,8 @@ from pathlib import Path
 from cvrp.files.raw.atomic import write_atomically
 from cvrp.model.errors import InputError, refuse_unknown, whole_number
 from cvrp.resources import shipped
-from cvrp.search.jit import source_digest
 from cvrp.study import machine, peers
-from cvrp.study.benchmark import overheads, reading, runner
+from cvrp.study.benchmark import behaviour, overheads, reading, runner
 from cvrp.study.benchmark.suites import SUITES
 from cvrp.study.benchmark.trial import Row
 
@@ -74,7 +73,7 @@ def run(parts: list[str], folder: Path, jobs: int) -> list[Row]:
 
 
 def keep(parts: list[str], folder: Path, store: Path) -> None:
-    """Replace these parts of a stored benchmark. The others keep their own date and code."""
+    """Replace these parts of a stored benchmark. The others keep their own date and digest."""
     old, new = (json.loads((each / "method.json").read_bytes()) for each in (store, folder))
     kept = [part for part in old["seconds"] if part not in parts]
     if kept and any(old[key] != new[key] for key in ("processor", "cores")):
@@ -87,7 +86,7 @@ def keep(parts: list[str], folder: Path, store: Path) -> None:
     runner.write_rows(store / "trials.csv", rows, runner.COLUMNS)
     for part in MEASURES.keys() & parts:
         shutil.copy(folder / f"{part}.csv", store)
-    stamp = {key: old[key] for key in ("date", "tuned_code")}
+    stamp = {key: old.get(key) for key in ("date", "tuned_routes")}
     new["earlier"] = {part: old.get("earlier", {}).get(part, stamp) for part in kept}
     new["seconds"] = old["seconds"] | {part: new["seconds"][part] for part in parts}
     write_atomically(store / "method.json", json.dumps(new, indent=2) + "\n")
@@ -103,7 +102,7 @@ def _method(path: Path, jobs: int) -> Row:
         ) from error
     versions["java"] = peers.java_version()
     now = {"format": runner.FORMAT, **machine.describe(), "jobs": jobs, "versions": versions}
-    now["tuned_code"] = source_digest("tuned")
+    now["tuned_routes"] = behaviour.digest()
     earlier = json.loads(path.read_bytes()) if path.exists() else {**now, "seconds": {}}
     if changed := [key for key in now if key != "date" and earlier.get(key) != now[key]]:
         raise InputError(

@@ -20,7 +20,7 @@ from cvrp.study.machine import cores
 FORMAT = 1
 COLUMNS = (
     *("format", *Trial._fields, "cost", "best_known", "feasible", "short_fleet", "routes_used"),
-    *("seconds", "iterations", "peak_mb", "error"),
+    *("seconds", "iterations", "peak_mb", "error", "routes"),
 )
 
 
@@ -48,6 +48,7 @@ def run_missing(wanted: Iterable[Trial], path: Path, jobs: int) -> list[Row]:
 def read_rows(path: Path) -> list[Row]:
     if not path.exists():
         return []
+    csv.field_size_limit(2**31 - 1)
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 

@@ -10,11 +10,12 @@ import pandas as pd
 
 from cvrp.files.vrplib import catalogue
 from cvrp.resources import shipped
-from cvrp.search.jit import source_digest
-from cvrp.study.benchmark import shapes
+from cvrp.study.benchmark import behaviour, shapes
 from cvrp.study.benchmark.suites import RIVALS, X10
 
 STORED = shipped("data/benchmarks")
+UNTIED = ("paper-speed", "reading")
+"""The parts whose figures hold however the tuned search behaves."""
 
 FILO2 = pd.DataFrame(
     {"gap": [0.85, 0.66, 1.92, 0.73], "seconds": [130, 114, 122, 136]},
@@ -28,12 +29,10 @@ The source is results/csvs/filo2-b.csv in github.com/acco93/filo2, at commit ffe
 
 def trials(folder: Path = STORED) -> pd.DataFrame:
     """Every timed run, with its `nodes`, its `gap` in per cent, and whether it is `optimal`."""
-    runs = _with_gaps(pd.read_csv(folder / "trials.csv"))
-    runs.attrs["stored"] = folder == STORED
-    return runs
+    return with_gaps(pd.read_csv(folder / "trials.csv"))
 
 
-def _with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
+def with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
     gap = 100 * (runs["cost"] / runs["best_known"] - 1)
     return runs.assign(
         nodes=runs["instance"].map(_nodes),
@@ -58,25 +57,16 @@ def method(folder: Path = STORED) -> dict[str, Any]:
 
 def caveat(folder: Path = STORED, parts: Collection[str] | None = None) -> str:
     """A sentence to stand beside the figures of some parts, if they are not those of this code."""
-    run, code = method(folder), source_digest("tuned")
-    if run["tuned_code"] != code:
-        return "These figures were measured on an earlier version of the tuned search."
-    stale = [
-        f"“{part}”"
-        for part, stamp in run.get("earlier", {}).items()
-        if stamp["tuned_code"] != code and (parts is None or part in parts)
-    ]
-    opening = "These parts of the benchmark were measured on an earlier version of the tuned search"
-    return f"{opening}: {', '.join(stale)}." if stale else ""
+    run = method(folder)
+    tied = [part for part in parts or run["seconds"] if part not in UNTIED]
+    stamps = {part: run.get("earlier", {}).get(part, run).get("tuned_routes") for part in tied}
+    stale = [f"“{part}”" for part in tied if stamps[part] != behaviour.digest()]
+    which = "figures" if len(stale) == len(tied) else f"parts ({', '.join(stale)})"
+    return f"These {which} were measured on an earlier version of the tuned search." * bool(stale)
 
 
 def suite(runs: pd.DataFrame, name: str) -> pd.DataFrame:
-    """The runs of one part. For the stored "steps" use `steps`: the name gives release 1.0's.
-
-    That release's design chapter asks for them here, and stops unless they bear out its words.
-    """
-    if name == "steps" and runs.attrs.get("stored"):
-        return _with_gaps(pd.read_csv(STORED / "release-1.0-steps.csv"))
+    """The runs of one part."""
     return runs[runs["suite"] == name]
 
 

@@ -1,5 +1,6 @@
 """Run one trial, and have the checker judge its routes."""
 
+import json
 import math
 import time
 from functools import cache
@@ -15,15 +16,19 @@ from cvrp.study.machine import peak_megabytes
 from cvrp.study.peers import PEERS
 
 Row = dict[str, Any]
-_read = cache(cvrp.read)
+
+
+@cache
+def problem(name: str) -> tuple[Instance, float]:
+    """An instance and its best known cost."""
+    if name in shapes.names():
+        return shapes.read(name), shapes.reference(name)
+    return cvrp.read(name), catalogue.entry(name).best_known
 
 
 def run(trial: Trial) -> Row:
     """A solver that fails still gives a row, with its error and no solution."""
-    if trial.suite == "shapes":
-        instance, best_known = shapes.read(trial.instance), shapes.reference(trial.instance)
-    else:
-        instance, best_known = _read(trial.instance), catalogue.entry(trial.instance).best_known
+    instance, best_known = problem(trial.instance)
     try:
         if trial.solver in PEERS:
             routes, measured = _peer(trial, instance)
@@ -43,6 +48,7 @@ def judge(instance: Instance, routes: Routes) -> Row:
         "routes_used": len(routes),
         "feasible": report.feasible,
         "short_fleet": unused and len(report.violations) == 1,
+        "routes": json.dumps(routes, separators=(",", ":")),
     }
 
 

@@ -31,6 +31,9 @@ IMPROVISATION_CHOICES = (
 )
 NO_RESET = "savings_reset=false"
 RECUT = "recut_savings=true"
+CLOSEST = f"paper[{RECUT}]"
+"""The reading that follows the text most closely."""
+WITH_LOCAL_SEARCH = "paper[local_search=true]"
 STRAY = "savings_stray=true"
 """The public Java program's rule for accepting a list."""
 SAVINGS_CHOICES = (
@@ -93,7 +96,7 @@ STUDIES: dict[str, dict[str, Plan]] = {
     "kindest": _on(ALL, [KINDEST], 10),
     "additions": _on(ALL, ["charitable", *changed(["charitable"], ADDITIONS)], 1),
     "no-reset": _on(ALL, changed(FIXED, [NO_RESET]), 10),
-    "recut": _on(ALL, changed(["paper"], [RECUT]), 10),
+    "recut": _on(ALL, [CLOSEST], 10),
     "stray": _on(ALL, changed(FIXED, [STRAY]), 10),
     "repair": _on(BEYOND_THE_FLEET, [REPAIRED], 10),
     "control": _on(ALL, [CONTROL], 3),

@@ -7,6 +7,12 @@ from cvrp.model.errors import InputError
 from cvrp.show.display import say
 from cvrp.study.running.api import require_extra
 
+REGENERATED = {
+    "results": "the stored study and the ladder",
+    "ladder": "only the ladder",
+    "ceiling": "the long runs of the strongest savings stage",
+}
+
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m cvrp.study.running", description=__doc__)
@@ -17,11 +23,11 @@ def main(arguments: list[str] | None = None) -> int:
         "--strict", action="store_true", help="fail, rather than let the examples stand in"
     )
     commands.add_parser("outcome", help="repeat what the latest rerun found")
-    results = commands.add_parser("results", help="regenerate the stored study")
-    results.add_argument(
-        "--changed", action="store_true", help="keep runs whose code and parameters are the same"
-    )
-    commands.add_parser("ladder", help="regenerate only the ladder; a stopped call resumes")
+    for name, what in REGENERATED.items():
+        command = commands.add_parser(name, help=f"regenerate {what}; a stopped call resumes")
+        command.add_argument(
+            "--changed", action="store_true", help="redo only the labels whose replay differs"
+        )
     given = parser.parse_args(arguments)
     try:
         require_extra("reproduce")
@@ -31,12 +37,11 @@ def main(arguments: list[str] | None = None) -> int:
             raise InputError("This works on a checkout of the project. Use `cvrp reproduce`.")
         if given.command == "rerun":
             return 0 if stored.rerun(given.keep, not given.strict) else 1
-        if given.command == "ladder":
-            return 0 if stored.climb() else 1
         if given.command == "outcome":
             print(stored.last_word())
             return 0
-        return 0 if stored.regenerate(given.changed) else 1
+        parts = {"ladder": stored.climb, "ceiling": stored.reach_ceiling}
+        return 0 if parts.get(given.command, stored.regenerate)(given.changed) else 1
     except InputError as error:
         say(str(error))
         return 2

@@ -13,8 +13,21 @@ from cvrp.files.reader import read
 from cvrp.files.vrplib import catalogue
 from cvrp.model.checker import check, distance
 from cvrp.model.instance import Instance
+from cvrp.resources import shipped
 from cvrp.search.problem import Routes
 from cvrp.study.analysis import results
+from cvrp.study.design import studies
+
+FILE = "audit.csv"
+
+
+def as_text() -> str:
+    return str(audit(studies.ALL).to_csv(index=False, lineterminator="\n"))
+
+
+def changes() -> list[str]:
+    same = as_text() == shipped(f"data/results/{FILE}").read_text(encoding="utf-8")
+    return [] if same else [f"The stored {FILE} differs from the audit made now."]
 
 
 def audit(names: list[str]) -> pd.DataFrame:

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from cvrp.files.vrplib import catalogue
-from cvrp.study.analysis import headline, repeats, results, tables
+from cvrp.released import headline
+from cvrp.study.analysis import findings, repeats, results, tables
 
 NAMES = list(results.paper_table().index)
 
@@ -78,7 +79,7 @@ def test_a_savings_run_that_two_readings_share_counts_once():
     literal = runs_with([1, 2, 90]).assign(initial_cost=[101, 102, 195], initial_feasible=True)
     charitable = literal.assign(algorithm="charitable", cost=[101, 101, 190])
     both = pd.concat([literal, charitable], ignore_index=True)
-    assert headline.good_starts(both) == (2, 1)
+    assert findings.good_starts(both) == (2, 1)
 
 
 def test_an_infeasible_run_is_the_worst_and_never_optimal():

@@ -6,10 +6,9 @@ import sys
 import pytest
 
 import cvrp
-from cvrp.search.jit import source_digest
 from cvrp.study import peers
 from cvrp.study.benchmark import __main__ as command
-from cvrp.study.benchmark import runner, stored, suites, tables, trial
+from cvrp.study.benchmark import behaviour, runner, stored, suites, tables, trial
 from cvrp.study.benchmark.suites import Trial
 
 
@@ -63,9 +62,9 @@ def test_times_of_other_code_are_not_mixed_in(tmp_path, monkeypatch, capsys):
     arguments = ["start-up", "--out", str(tmp_path)]
     assert command.main(arguments) == 0
     method = json.loads((tmp_path / "method.json").read_text())
-    (tmp_path / "method.json").write_text(json.dumps(method | {"tuned_code": "older"}))
+    (tmp_path / "method.json").write_text(json.dumps(method | {"tuned_routes": "older"}))
     assert command.main(arguments) == 2
-    assert "another 'tuned_code'" in capsys.readouterr().err
+    assert "another 'tuned_routes'" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("found", ["none", "17.0.15", "1.8.0_402", "21.0.2"])
@@ -102,10 +101,29 @@ def test_a_misspelt_part_is_refused(capsys):
     assert "Did you mean 'optima'" in capsys.readouterr().err
 
 
-def test_figures_of_other_code_say_so(tmp_path):
-    for code, warned in (source_digest("tuned"), False), ("another", True):
-        (tmp_path / "method.json").write_text(json.dumps({"tuned_code": code}))
+def test_figures_of_a_search_that_behaved_otherwise_say_so(tmp_path):
+    for digest, warned in (behaviour.digest(), False), ("another", True):
+        method = stored.method() | {"earlier": {}, "tuned_routes": digest}
+        (tmp_path / "method.json").write_text(json.dumps(method))
         assert bool(stored.caveat(tmp_path)) == warned
+        assert stored.caveat(tmp_path, ["paper-speed", "reading"]) == ""
+
+
+def test_a_changed_constant_changes_the_digest(monkeypatch):
+    before = behaviour.digest()
+    monkeypatch.setattr("cvrp.tuned.algorithm.MEMORY_FACTOR", 2.6)
+    assert behaviour.digest.__wrapped__() != before
+
+
+def test_trials_without_routes_or_a_digest_still_open(tmp_path):
+    stored.trials()[list(runner.COLUMNS[:-1])].to_csv(tmp_path / "trials.csv", index=False)
+    method = {k: v for k, v in stored.method().items() if k not in ("tuned_routes", "earlier")}
+    (tmp_path / "method.json").write_text(json.dumps(method | {"tuned_code": "88e84457c7bf534e"}))
+    assert tables.equal_time(stored.trials(tmp_path)).equals(tables.equal_time(stored.trials()))
+    assert "earlier version" in stored.caveat(tmp_path)
+    run = shutil.copytree(stored.STORED, tmp_path / "run")
+    command.keep(["large"], run, tmp_path)
+    assert len(stored.trials(tmp_path)) == len(stored.trials())
 
 
 def test_a_curve_knows_the_time_that_was_used():
@@ -117,8 +135,8 @@ def test_a_curve_knows_the_time_that_was_used():
 def test_keeping_one_part_leaves_the_others_and_says_that_they_are_older(tmp_path):
     store, run = (shutil.copytree(stored.STORED, tmp_path / name) for name in ("store", "run"))
     method = stored.method() | {"earlier": {}}
-    (store / "method.json").write_text(json.dumps(method | {"tuned_code": "older"}))
-    (run / "method.json").write_text(json.dumps(method | {"tuned_code": source_digest("tuned")}))
+    (store / "method.json").write_text(json.dumps(method | {"tuned_routes": "older"}))
+    (run / "method.json").write_text(json.dumps(method | {"tuned_routes": behaviour.digest()}))
     stored.trials().assign(cost=1.0)[list(runner.COLUMNS)].to_csv(run / "trials.csv", index=False)
     command.keep(["large"], run, store)
     runs = stored.trials(store)

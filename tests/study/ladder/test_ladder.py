@@ -1,11 +1,9 @@
 """The ladder's steps against plain Python, and its stored runs against the code."""
 
-import json
 from collections import Counter
 from itertools import pairwise, product
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import cvrp
@@ -91,11 +89,3 @@ def test_every_rung_is_stored_and_the_lowest_is_the_charitable_reading():
     study = results.only(results.load(), ["charitable"])
     pairs = results.only(runs, ["ground"]).merge(study, on=["instance", "seed"])
     assert len(pairs) == 213 and (pairs["routes_x"] == pairs["routes_y"]).all()
-
-
-def test_the_stored_rungs_are_those_of_the_present_code(benchmark_folder):
-    stored = pd.concat([ladder.load(), ladder.controls()]).set_index(
-        ["instance", "seed", "algorithm"]
-    )["routes"]
-    for name, rung in (rungs.rungs() | rungs.knockouts()).items():
-        assert rung(cvrp.read("A-n45-k6"), 1) == json.loads(stored["A-n45-k6", 1, name]), name

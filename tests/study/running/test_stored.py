@@ -1,19 +1,20 @@
 """The study that the repository keeps, and the check of a rerun against it."""
 
 import json
+import os
 import re
 import shutil
+import time
 
 import pytest
 
 from cvrp.study import records
 from cvrp.study.analysis import results
-from cvrp.study.design import studies, subjects
-from cvrp.study.design.variants import Variant, configured, runs_of
-from cvrp.study.running import stored
+from cvrp.study.design import studies
+from cvrp.study.design.variants import configured, runs_of
+from cvrp.study.running import direct, replay, stored
 from cvrp.study.running.__main__ import main
 from cvrp.study.running.audit import audit
-from cvrp.study.running.early import until_optimal
 
 
 def test_the_stored_study_is_whole_and_small():
@@ -24,12 +25,12 @@ def test_the_stored_study_is_whole_and_small():
         for variant, seed in runs_of(configured(plan, {}))
     ]
     assert list(runs[["instance", "algorithm", "seed"]].itertuples(index=False)) == planned
-    assert sum(path.stat().st_size for path in stored.STORED.iterdir()) < 20_000_000
+    assert sum(path.stat().st_size for path in replay.STORED.iterdir()) < 20_000_000
 
 
 def test_a_best_of_ten_ends_at_the_first_optimum_and_nowhere_else():
-    top = results.only(results.load(stored.STORED / stored.CONTROLS), ["diverse"])
-    for runs, first in (results.load(stored.STORED / stored.CEILING), 1), (top, 11):
+    top = results.only(results.load(replay.STORED / replay.CONTROLS), ["diverse"])
+    for runs, first in (results.load(replay.STORED / replay.CEILING), 1), (top, 11):
         assert list(runs["instance"].unique()) == studies.ALL
         for _, own in runs.groupby("instance"):
             solved = list(own["gap"] == 0)
@@ -37,12 +38,11 @@ def test_a_best_of_ten_ends_at_the_first_optimum_and_nowhere_else():
             assert not any(solved[:-1]) and (solved[-1] or len(own) == 10)
 
 
-def test_such_runs_resume(benchmark_folder, tmp_path):
+def test_such_runs_resume(benchmark_folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(studies, "ALL", ["A-n32-k5"])
     literal = results.load().query("instance == 'A-n32-k5' and algorithm == 'paper'")
     costs = list(literal["cost"][: list(literal["gap"]).index(0) + 1])
-    calls = [
-        until_optimal(Variant.named("paper"), ["A-n32-k5"], range(1, 31), tmp_path) for _ in "ab"
-    ]
+    calls = [direct.until_optimal("paper", range(1, 31), [], tmp_path / "j.csv") for _ in "ab"]
     assert [run["cost"] for run in calls[0]] == costs
     assert calls[1] == calls[0], "the times too"
 
@@ -64,37 +64,48 @@ def test_the_71_pages_are_executed_small_and_free_of_paths():
 def test_without_data_the_examples_stand_in_and_a_changed_cost_fails(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("CVRP_DATA", raising=False)
     monkeypatch.setenv("CVRP_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(stored, "STORED", shutil.copytree(stored.STORED, tmp_path / "stored"))
+    monkeypatch.setattr(replay, "STORED", shutil.copytree(replay.STORED, tmp_path / "stored"))
     monkeypatch.setattr(stored, "RUNS", tmp_path / "runs")
-    found = records.read(stored.STORED / "examples.csv")[0]
+    found = records.read(replay.STORED / "examples.csv")[0]
     found[3]["cost"] += 1
-    (stored.STORED / "examples.csv").write_text(records.as_file(found))
+    (replay.STORED / "examples.csv").write_text(records.as_file(found))
     assert main(["rerun"]) == 1
     out, errors = capsys.readouterr()
     assert "were not rerun" in out
     assert "5 of 6 shipped examples gave their stored results" in out
     assert "71" not in out
     assert "CVRP_DATA" in errors
-    assert "scattered-15, paper: the rerun differs in cost" in errors
+    assert "scattered-15, paper, seed 1: the rerun differs in cost" in errors
     assert "FAILED" in stored.latest_rerun()
 
 
-def test_a_changed_cost_is_found_at_any_seed(benchmark_folder):
-    chosen = subjects.select(["A-n32-k5"])
-    found = records.read(stored.STORED / "results.csv")[0]
-    found = [run for run in found if run["instance"] == "A-n32-k5"]
-    assert stored.unsound(found, chosen) == []
-    found[6]["cost"] -= 1
-    assert [fault[:23] for fault in stored.unsound(found, chosen)] == ["A-n32-k5, paper, seed 7"]
+def test_only_labels_whose_replay_differs_are_redone(benchmark_folder, tmp_path, monkeypatch):
+    plan, name = {"paper": 2, "classical": 2}, "A-n32-k5"
+    true = [r for r in replay.load(replay.STUDY) if r["instance"] == name and r["seed"] <= 2]
+    true = [run | {"code": "older", "key": "older"} for run in true if run["algorithm"] in plan]
+    outdated = [r | {"iterations": 7} if r["algorithm"] == "classical" else r for r in true]
+    monkeypatch.setattr(replay, "STORED", shutil.copytree(replay.STORED, tmp_path / "stored"))
+    for place in "RUNS", "PAGES":
+        monkeypatch.setattr(stored, place, tmp_path)
+    monkeypatch.setattr(studies, "ALL", [name])
+    monkeypatch.setattr(studies, "whole_study", lambda: {name: plan})
+    monkeypatch.setattr(stored.examples, "NAMES", ["paper-five", "scattered-15"])
+    monkeypatch.setattr(stored, "FIRST_SEED", {"paper": 1})
+    monkeypatch.setattr(stored, "_ladder", lambda *_: {})
+    stored._store({replay.STUDY: outdated, replay.EXAMPLES: []})
+    assert main(["results", "--changed"]) == 0
+    now = replay.load(replay.STUDY)
+    assert now[:2] == true[:2], "kept, with their source and their times"
+    assert replay.seal(now) == replay.seal(true) and now[2]["code"] != "older"
+    assert replay.edits(replay.STUDY, now) == [] and (tmp_path / f"{name}.ipynb").exists()
 
 
-def test_other_routes_of_equal_cost_and_missing_runs_are_differences():
-    old = records.read(stored.STORED / "examples.csv")[0][:3]
-    assert stored.differences("paper-five", old, old) == []
-    new = [old[0] | {"routes": old[0]["routes"][::-1]}, old[1]]
-    first, second = stored.differences("paper-five", old, new)
-    assert "differs in routes" in first
-    assert "tuned: no run was made" in second
+def test_the_time_of_a_resumed_regeneration_is_that_of_its_legs(tmp_path, monkeypatch):
+    for start, stop, spent in (1000, 1060, 0), (5000, 5030, 60), (9000, 9001, 90):
+        monkeypatch.setattr(time, "time", lambda start=start: start)
+        assert start - stored._start_of_work(tmp_path) == spent
+        for path in tmp_path.iterdir():
+            os.utime(path, (stop, stop))
 
 
 @pytest.mark.parametrize(

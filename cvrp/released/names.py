@@ -2,53 +2,38 @@
 
 import sys
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, spec_from_loader
 from types import ModuleType
 from typing import Any
 
+from cvrp.released.additions import ADDITIONS
+
 # Paths are below `cvrp`: the old folder, the new one, and the modules that went from one to the
 # other, as OLD:NEW where the name changed too. A folder takes its other modules along.
 MOVES = (
-    ("", "model", "checker errors geometry instance limits result validation"),
-    ("", "search", "budget feasibility jit problem rng"),
-    ("", "show", "display plots style"),
+    ("", "model", "checker errors instance result"),
+    ("", "search", "budget rng"),
+    ("", "show", "plots style"),
     ("", "files", "examples"),
     ("", "files.vrplib", "catalogue"),
-    ("", "study", "analysis benchmark experiment:running machine"),
+    ("", "study", "analysis benchmark experiment:running"),
     ("", "book", "teaching"),
-    ("", "cli", "terminal"),
-    ("experiment", "cli", "command:reproduce"),
-    ("experiment", "study", "records"),
-    ("experiment", "study.design", "studies subjects variants"),
+    ("files", "files.vrplib", "download"),
+    ("experiment", "study.design", "studies subjects"),
     ("experiment", "study.records", "mechanism"),
     ("study", "study", "experiment:running"),
-    ("study", "study.design", "studies subjects variants"),
-    ("study.design", "study", "ladder"),
+    ("study", "study.design", "studies subjects"),
     ("study", "study.records", "mechanism"),
     ("study", "study.proof", "exact:find optima:find"),
+    ("study.analysis", "released", "headline"),
+    ("study.design", "study", "ladder"),
     ("study.ladder", "study.analysis", "outcome:ladder"),
-    ("files", "files.raw", "atomic grid ids numbers source text workbook"),
-    ("files", "files.tables", "columns table:stops table_depot:depot table_rows:rows"),
-    ("files", "files.matrices", "matrix matrix_layout:layout"),
-    ("files", "files.vrplib", "download sol vrp vrp_sections:sections"),
-    ("tuned", "tuned", "core:representation ensemble:run pitch:local_search steps:evolution"),
-    ("tuned", "tuned.representation", "distances harmony model"),
-    ("tuned.pitch", "tuned", "excerpt:districts"),
-    *(
-        (old, new, names)
-        for folder, new, names in (
-            ("steps", "tuned.evolution", "composition:initialization inheritance:route_exchange"),
-            ("steps", "tuned.evolution", "memory splice:partition_crossover"),
-            ("steps", "tuned.construction", "savings"),
-            ("steps", "tuned", "parts:districts"),
-            ("pitch", "tuned.local_search", "adjustment:improve anneal fleet plan"),
-            ("pitch", "tuned.local_search", "reconnect:two_opt recreate ruin"),
-        )
-        for old in ("tuned", f"tuned.{folder}")
-    ),
-    ("tuned", "search", "unsigned:jit"),
-    ("book", "book", "outputs:extension"),
+    ("tuned", "tuned", "core:representation pitch:local_search steps:evolution"),
+    ("tuned", "tuned.local_search", "anneal"),
+    ("tuned", "tuned.evolution", "inheritance:route_exchange memory"),
+    ("tuned.steps", "tuned.evolution", "composition:initialization inheritance:route_exchange"),
+    ("tuned.steps", "tuned", "parts:districts"),
 )
 NEW_NAMES = {
     ".".join(filter(None, ["cvrp", old, name.split(":")[0]])): f"cvrp.{new}.{name.split(':')[-1]}"
@@ -70,10 +55,18 @@ def new_name(name: str) -> str | None:
     return NEW_NAMES.get(name) or (f"{NEW_NAMES[folder]}.{last}" if folder in NEW_NAMES else None)
 
 
+def _with_addition(spec: Any) -> ModuleSpec:
+    execute = spec.loader.exec_module
+    spec.loader.exec_module = lambda module: execute(module) or ADDITIONS[spec.name](module)
+    return spec
+
+
 class Forwarder:
     """The finder and the loader of old names."""
 
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: Any = None, *_: Any) -> ModuleSpec | None:
+        if name in ADDITIONS:
+            return _with_addition(PathFinder.find_spec(name, path))
         found = find_spec(new) if (new := new_name(name)) else None
         loader: Any = self
         return found and spec_from_loader(

@@ -1,0 +1,91 @@
+"""Hold the stored runs to the present code: by making some again, and by rechecking them all."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from cvrp.model.errors import quoted
+from cvrp.resources import shipped
+from cvrp.study import records
+from cvrp.study.records import Record
+from cvrp.study.running.direct import Run, subject_of, variant_of
+from cvrp.study.running.runs import is_sound
+
+STORED = shipped("data/results")
+STUDY, EXAMPLES = "results.csv", "examples.csv"
+LADDER, CONTROLS, CEILING = "ladder.csv", "controls.csv", "ceiling.csv"
+FILES = (STUDY, EXAMPLES, LADDER, CONTROLS, CEILING)
+SEALS = "seals.json"
+PROVENANCE = ("seconds", "code", "key", "versions")
+"""The columns that describe the machine or the source, and not what a run found."""
+COMPARED = [column for column in records.COLUMNS if column not in PROVENANCE]
+TELLING_SECONDS = 0.1
+"""A run that takes much less may end before most of its algorithm has acted."""
+
+
+def sample(stored: Iterable[Record], most: int = 3, seconds: float = 4) -> list[Record]:
+    """Of every label one run, and as many more on other instances as the limits allow."""
+    chosen: dict[str, list[Record]] = {}
+    for run in sorted(stored, key=lambda r: abs(math.log(r["seconds"] / TELLING_SECONDS + 1e-9))):
+        own = chosen.setdefault(run["algorithm"], [])
+        affordable = sum(each["seconds"] for each in [*own, run]) <= seconds
+        novel = all(each["instance"] != run["instance"] for each in own)
+        if not own or (len(own) < most and affordable and novel):
+            own.append(run)
+    return [run for own in chosen.values() for run in own]
+
+
+def differences(stored: Iterable[Record], fresh: dict[Run, Record]) -> dict[Run, str]:
+    """A sentence for each stored run that did not come out the same when made again."""
+    found = {}
+    for old in stored:
+        if (new := fresh.get(run := Run.of(old))) is None:
+            found[run] = f"{run}: no run was made."
+        elif changes := [text for key in COMPARED for text in _changes(key, old[key], new[key])]:
+            found[run] = f"{run}: the rerun differs in {', '.join(changes)}."
+    return found
+
+
+def _changes(name: str, old: Any, new: Any) -> Iterator[str]:
+    """Of a JSON object only the stored keys count, so that a new option outdates nothing."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            yield from _changes(key, value, new.get(key))
+    elif old != new:
+        values = f" (stored {quoted(old)}, now {quoted(new)})"
+        yield name if isinstance(old, list) else name + values
+
+
+def unsound(stored: Iterable[Record]) -> dict[Run, str]:
+    """A sentence for each run whose figures do not follow from its routes."""
+    verdicts, found = dict[str, bool](), {}
+    for run in stored:
+        variant = variant_of(run["algorithm"])
+        # Many variants end with the very same solution, and one check serves them all.
+        stated = [run[key] for key in ("instance", "cost", "feasible", "gap", "best_known")]
+        same = repr([stated, run["routes"], variant.conventions])
+        if same not in verdicts:
+            verdicts[same] = is_sound(run, variant.applied(subject_of(run["instance"]).instance))
+        if not verdicts[same]:
+            found[Run.of(run)] = f"{Run.of(run)}: its routes do not bear out its figures."
+    return found
+
+
+def load(file: str) -> list[Record]:
+    return records.read(STORED / file)[0]
+
+
+def seals() -> dict[str, str]:
+    """For each file, the `seal` that it had when it was stored."""
+    return dict(json.loads((STORED / SEALS).read_bytes()))
+
+
+def seal(stored: Iterable[Record]) -> str:
+    """A digest of what the runs found. It shows an edit to one that no sample would replay."""
+    return records.fingerprint([[run[column] for column in COMPARED] for run in stored])
+
+
+def edits(file: str, stored: list[Record]) -> list[str]:
+    intact = seal(stored) == seals()[file]
+    return [] if intact else [f"{file} has been edited or damaged since its runs were stored."]

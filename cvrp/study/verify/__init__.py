@@ -1,0 +1,1 @@
+"""The figures that people cite: `claims` states each one, and `afresh` finds it again."""
