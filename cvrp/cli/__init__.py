@@ -42,8 +42,10 @@ def _top(
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show is no error
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a file in a code page. What a terminal cannot show is no error.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace", line_buffering=True)
     if sys.argv[1:2] not in (["solve"], ["check"]):  # they start faster without the experiment
         from cvrp.cli.reproduce import reproduce_command
         from cvrp.cli.verify import verify_command
@@ -52,7 +54,7 @@ def main() -> None:
         app.command("reproduce", context_settings={"allow_extra_args": True})(reproduce_command)
     try:
         with plain_warnings():
-            app(prog_name="cvrp")
+            app(prog_name="cvrp", windows_expand_args=False)  # or "A-*" would match files
     except (InputError, OSError) as error:
         say(f"Error: {printable(str(error))}")
         sys.exit(2 if isinstance(error, InputError) else 1)
