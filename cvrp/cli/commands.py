@@ -12,7 +12,10 @@ import cvrp
 from cvrp.cli.problem import option, read_problem, with_problem_options
 from cvrp.cli.terminal import live_progress, uninterrupted
 from cvrp.files import writer
+from cvrp.files.raw.source import with_sheet
 from cvrp.files.roundings import other_rounding
+from cvrp.files.vrplib import catalogue
+from cvrp.model.checker import counts_from_one
 from cvrp.model.errors import InputError
 from cvrp.show import display
 from cvrp.show.display import say
@@ -47,12 +50,12 @@ def solve(
     with uninterrupted():
         saved = [_save(result, path) for path in paths]
     if as_json:
-        say(
-            display.as_text(
-                [fact for fact in display.conventions(instance) if fact[0] != "Warning"]
-            )
-        )
-    print(writer.format_json(result).rstrip() if as_json else result)
+        facts = [fact for fact in display.conventions(instance) if fact[0] != "Warning"]
+        say(display.as_text(facts))
+        print(writer.format_json(result).rstrip())
+    else:
+        facts, table = display.summary(result)
+        print(display.as_text(facts + _standing(instance, result.routes), table))
     if not result.feasible:
         say(_advice(result))
     raise typer.Exit(0 if result.feasible and all(saved) else 1)
@@ -69,7 +72,7 @@ def check(
     routes, stated = cvrp.read_solution(solution, instance)
     report = cvrp.check(instance, routes)
     misstated = []
-    if stated is not None and not report.costs(stated):
+    if stated is not None and not report.costs(stated) and not counts_from_one(instance, routes):
         fault = f"the file states a cost of {stated:.15g}, but its routes cost {report.cost:.15g}"
         rule = other_rounding(instance, routes, stated)
         misstated = [f"{fault}; they cost what it states {rule}" if rule else fault]
@@ -77,18 +80,32 @@ def check(
     if as_json:
         answer = {"cost": report.cost, "feasible": report.feasible, "passed": passed}
         details = {"stated_cost": stated, "violations": [*report.violations, *misstated]}
-        print(json.dumps(answer | {"routes": routes} | details | writer.conventions(instance)))
+        setting = catalogue.standing(instance, routes) | writer.conventions(instance)
+        print(json.dumps(answer | {"routes": routes} | details | setting))
     else:
         facts = display.conventions(instance)
         facts += display.verdict(report.cost, routes, report.violations)
-        facts += [("Fault", fault) for fault in misstated]
+        facts += [("Fault", fault) for fault in misstated] + _standing(instance, routes)
         print(display.as_text([*facts, ("Check", "passed" if passed else "FAILED")]))
     raise typer.Exit(0 if passed else 1)
 
 
+def _standing(instance: cvrp.Instance, routes: list[list[int]]) -> display.Facts:
+    if not (found := catalogue.standing(instance, routes)):
+        return []
+    proven, gap = catalogue.RECOGNIZED[instance].proven, found.get("gap")
+    words = display.figure(found["best_known"]) + ", a proven optimum" * proven
+    if gap == 0:
+        words += f"; the gap is 0%, so these routes {'are optimal' if proven else 'match it'}"
+    elif gap is not None:
+        words += f"; the gap is {gap:.3g}%"
+    return [("Best known", words)]
+
+
 def _refuse_overwriting(outputs: list[Path], inputs: list[str | None]) -> None:
+    files = [with_sheet(name)[0] for name in inputs if name]
     for path in filter(os.path.exists, outputs):
-        if any(name and os.path.exists(name) and path.samefile(name) for name in inputs):
+        if any(os.path.exists(file) and path.samefile(file) for file in files):
             raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
 
 

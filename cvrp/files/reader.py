@@ -15,7 +15,7 @@ from cvrp.files.raw.grid import Grid, Row, cell_of, text_of
 from cvrp.files.raw.ids import Finder
 from cvrp.files.raw.jsontext import is_json, other_json, parse_json
 from cvrp.files.raw.source import Dialect, as_grid, as_path, is_frame, load
-from cvrp.files.tables.columns import IGNORE, find_header
+from cvrp.files.tables.columns import IGNORE, NO_GEOCODING, find_header
 from cvrp.files.tables.headless import no_header, with_header
 from cvrp.files.tables.records import SHAPES, from_json
 from cvrp.files.tables.rows import Given
@@ -82,11 +82,13 @@ def read(
         demand=None if demand is None else finite_number("The demand", demand, zero=True),
         has_matrix=matrix is not None,
         has_speed=speed is not None,
+        has_capacity=capacity is not None,
     )
     origin, entry = (source, None) if is_frame(source) else _locate(source)
     place = "the DataFrame" if is_frame(source) else source
     with located(place):
         fields = _parse(origin, entry, dialect, given, notes)
+    as_published = dict(fields)
     namings, unnamed = fields.pop("naming", ([list(fields["ids"])], 0))
     if matrix is not None:
         fields["matrix"], labels = read_matrix(matrix, namings, unnamed, fields, dialect, notes)
@@ -110,6 +112,8 @@ def read(
         if strict and instance.warnings:
             raise InputError(f"{' '.join(instance.warnings)} (Refused because of --strict.)")
         refuse_impossible(instance)
+    if matrix is None and demand is None and decimal in (None, ".") and not is_frame(source):
+        catalogue.recognize(instance, origin, as_published)
     for doubt in instance.warnings:
         warnings.warn(f"{place}: {doubt}", InputWarning, stacklevel=2)
     return instance
@@ -170,7 +174,9 @@ def _parse(
     given: Given,
     notes: list[str],
 ) -> Fields:
-    loaded = load(origin, dialect, notes, lambda grid: bool(find_header(grid, given.columns)))
+    loaded = load(
+        origin, dialect, notes, lambda grid: bool(find_header(grid, given.columns)), of_stops=True
+    )
     named = {"name": "stops" if is_frame(origin) else origin.stem}
     if not isinstance(loaded, str) or is_json(loaded) or not looks_like_vrplib(loaded):
         return named | parse_table(*_as_table(loaded, given, notes), given, dialect.decimal, notes)
@@ -205,7 +211,8 @@ def _as_table(loaded: str | Grid, given: Given, notes: list[str]) -> tuple[Grid,
         return grid, header
     if from_json_text:
         keys = listed(next(iter(grid), Row("", [])).cells, 30)
-        raise other_json([], f"{SHAPES} Name its keys, {keys}, with --column, as in demand=NAME.")
+        naming = f"Name its keys, {keys}, with --column, as in demand=NAME."
+        raise other_json([], f"{SHAPES} {naming} {NO_GEOCODING}")
     raise no_header(grid)
 
 

@@ -15,6 +15,7 @@ from cvrp.files.raw.grid import guarded
 from cvrp.files.raw.numbers import format_number
 from cvrp.files.raw.source import as_path
 from cvrp.files.raw.workbook import format_workbook
+from cvrp.files.vrplib import catalogue
 from cvrp.files.vrplib.sol import format_sol
 from cvrp.files.vrplib.vrp import format_vrp
 from cvrp.model.bounds import fewest_routes
@@ -80,6 +81,7 @@ def format_json(result: Result) -> str:
         "loads": report.loads,
         "lengths": report.lengths,
         "violations": result.violations,
+        **catalogue.standing(instance, result.routes),
         **conventions(instance),
         **{name: getattr(result, name) for name in search},
     }

@@ -17,6 +17,10 @@ LENGTH_TOLERANCE = 1e-9
 """Relative slack on the route-length limit, for sums of real distances."""
 
 
+class Abridged(float):
+    """A cost that was printed like 7.24012e+06, and so may have only six digits."""
+
+
 @dataclass(frozen=True)
 class Report:
     """A solution's cost, each route's length and load, and every rule it breaks."""
@@ -32,6 +36,9 @@ class Report:
 
     def costs(self, stated: float) -> bool:
         """Whether a stated cost is this one, to the digits that it shows, or to six of them."""
+        sixth_digit = 10.0 ** (Decimal(repr(stated)).adjusted() - 5)
+        if isinstance(stated, Abridged) and abs(stated - self.cost) <= sixth_digit / 2:
+            return True
         places = -int(Decimal(repr(stated)).normalize().as_tuple().exponent)
         # Some published costs were summed in single precision.
         slack = max(10.0**-places, 1e-6 * self.cost) if places > 0 else 0.5
@@ -56,6 +63,8 @@ def check(instance: Instance, routes: Sequence[Sequence[int]]) -> Report:
         violations.extend(_length_violations(instance, number, stops, length))
         lengths.append(length)
         loads.append(float(load))
+    if counts_from_one(instance, routes):  # every other fault follows from that one
+        del violations[1:]
     return Report(math.fsum(lengths), tuple(lengths), tuple(loads), tuple(violations))
 
 
@@ -122,6 +131,9 @@ def exact(amount: float) -> Fraction:
 
 def visit_violations(instance: Instance, routes: Sequence[Sequence[int]]) -> Iterator[str]:
     """Every way in which the routes fail to visit each customer exactly once."""
+    if counts_from_one(instance, routes):
+        yield "the stops seem to be numbered from 1, and positions count from 0: take 1 off each"
+        return
     visits = Counter(stop for route in routes for stop in route)
     for stop, count in sorted(visits.items()):
         if stop == instance.depot:
@@ -133,6 +145,14 @@ def visit_violations(instance: Instance, routes: Sequence[Sequence[int]]) -> Ite
     for stop in range(instance.size):
         if stop != instance.depot and stop not in visits:
             yield f"{_customer(instance, stop)} is not visited"
+
+
+def counts_from_one(instance: Instance, routes: Sequence[Sequence[int]]) -> bool:
+    """Whether these would visit every customer, if each number were one less."""
+    visited, depot = {stop for route in routes for stop in route}, {instance.depot}
+    # A reader takes the number that a customer then shares with the depot for a return to it.
+    shifted = {stop + 1 for stop in instance.customers} - depot
+    return bool(visited & {instance.size, *depot}) and visited - depot == shifted
 
 
 def _customer(instance: Instance, stop: int) -> str:

@@ -44,8 +44,11 @@ def test_expected_outcome(case, command, monkeypatch):
         assert done.out == "" and done.err.count("\n") == 1
 
 
-def test_the_python_cases(inputs):
-    cases = inputs.with_name("third-inputs") / "python_cases.py"
+@pytest.mark.parametrize("folder", ["third-inputs", "fourth-inputs"])
+def test_the_python_cases(folder, inputs, request):
+    if folder == "fourth-inputs":
+        request.getfixturevalue("benchmark_folder")
+    cases = inputs.with_name(folder) / "python_cases.py"
     done = subprocess.run([sys.executable, cases], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 

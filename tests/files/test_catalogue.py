@@ -1,10 +1,12 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 import cvrp
 from cvrp.files.vrplib import catalogue
 
+STANDING = {"best_known", "gap"}
 FAULTY = {
     "B-n50-k8": ["customer 2 is visited 2 times", "customer 3 is not visited"],
     "B-n57-k7": ["states a cost of 1153, but its routes cost 1155"],
@@ -59,3 +61,38 @@ def test_a_file_name_alone_brings_no_conventions(inputs, file):
     table = file((inputs / "stops.csv").read_bytes(), "A-n32-k5.csv")
     instance = cvrp.read(table, capacity=18)
     assert (instance.vehicles, instance.rounding) == (None, "none")
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "applies"),
+    [
+        *(("A-n32-k5", flags, True) for flags in ("", "--capacity 100 --rounding nearest")),
+        *(("A-n32-k5", flags, True) for flags in ("--no-exact-fleet", "--vehicles fewest")),
+        *(("A-n32-k5", flags, False) for flags in ("--vehicles free", "--vehicles 6", "--depot 2")),
+        *(("A-n32-k5", flags, False) for flags in ("--capacity 101", "--rounding half-even")),
+        *(("A-n32-k5", flags, False) for flags in ("--demand 1", "--max-route-length 300")),
+        ("P-n55-k8", "--no-exact-fleet", False),
+        ("E-n13-k4", "--rounding none", True),
+        ("X-n110-k13", "--vehicles free", True),
+        ("X-n110-k13", "--vehicles 13", False),
+        ("Golden_1", "", True),
+        ("Golden_1", "--speed 90", False),
+    ],
+)
+def test_where_the_best_known_applies(name, flags, applies, command, benchmark_folder):
+    entry = catalogue.entry(name)
+    done = command("check", name, entry.solution_path(), *flags.split(), "--json")
+    found = {key: value for key, value in json.loads(done.out).items() if key in STANDING}
+    assert found == ({"best_known": entry.best_known, "gap": 0} if applies else {})
+
+
+def test_the_gap_is_of_feasible_routes_on_the_very_file(command, file, benchmark_folder):
+    entry = catalogue.entry("A-n32-k5")
+    copy = file(entry.instance_path().read_bytes().replace(b"\n", b"\r\n"), "copy.vrp")
+    assert "routes are optimal" in command("check", copy, entry.solution_path()).out
+    assert "the gap is 1.02%" in command("solve", copy, "--algorithm", "paper").out
+    answer = json.loads(command("check", copy, file("Route #1: 1"), "--json").out)
+    assert answer.keys() & STANDING == {"best_known"}
+    edited = file(entry.instance_path().read_text().replace(" 82 76", " 82 75"), "edited.vrp")
+    assert "Best known" not in command("check", edited, entry.solution_path()).out
+    assert not catalogue.standing(replace(cvrp.read(copy), capacity=200), [])

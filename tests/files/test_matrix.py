@@ -231,3 +231,51 @@ def test_the_matrix_is_found_among_other_sheets(labelled, tmp_path):
         matrix = pd.DataFrame(MATRIX, names, names)
         matrix.to_excel(sheets, sheet_name="Roads", header=labelled, index=labelled)
     assert cvrp.read(book, 2, matrix=book).matrix.tolist() == MATRIX
+
+
+@pytest.mark.parametrize("shape", ["frame", "square", "pairs"])
+@pytest.mark.parametrize(
+    "stops",
+    ["id,demand\na,1\nb,2", "id,x,y,demand\na,0,1,1\nb,1,1,2", "id,site,demand\n7,a,1\n8,b,2"],
+)
+def test_a_depot_that_is_only_a_label(stops, shape, file):
+    names = ["b", "Yard", "a", "elsewhere"]
+    matrix = frame = pd.DataFrame(np.arange(10, 26).reshape(4, 4), names, names)
+    if shape != "frame":
+        pairs = frame.stack().rename_axis(["from", "to"]).rename("km")
+        matrix = file((pairs if shape == "pairs" else frame).to_csv(), "matrix.csv")
+    instance = cvrp.read(file(stops), 5, matrix=matrix, depot="yard", strict=True)
+    assert instance.matrix.tolist() == [[0, 16, 14], [19, 0, 18], [11, 12, 0]]
+    assert (instance.depot, instance.demands.tolist()) == (0, [0, 1, 2])
+
+
+def test_a_misspelt_depot_is_not_added(file):
+    stops = file("id,demand\nAlder,1\nBirch,2")
+    for matrix in 1 - np.eye(3), file("0 1 2\n1 0 3\n2 3 0", "matrix.txt"):
+        with pytest.raises(cvrp.InputError, match=r"--depot: .*Did you mean 'Alder'"):
+            cvrp.read(stops, 5, matrix=matrix, depot="Adler")
+
+
+def test_one_of_two_square_sheets_can_be_chosen(command, file, tmp_path):
+    book, names = tmp_path / "round.xlsx", ["Depot", "a"]
+    stops = pd.DataFrame({"id": names, "demand": [0, 1]})
+    with pd.ExcelWriter(book) as sheets:
+        stops.to_excel(sheets, sheet_name="Stops")
+        for sheet, leg in ("Km", 3), ("Travel times", 7):
+            pd.DataFrame(leg * (1 - np.eye(2)), names, names).to_excel(sheets, sheet_name=sheet)
+    with pytest.raises(cvrp.InputError, match=r'round\.xlsx#Km"') as refusal:
+        cvrp.read(book, 5, matrix=book, sheet="Stops")
+    assert "--sheet" not in str(refusal.value)
+    assert cvrp.read(book, 5, matrix=f"{book}#Km").matrix[0, 1] == 3
+    assert cvrp.read(stops, 5, matrix=book, sheet="Travel times").matrix[0, 1] == 7
+    arguments = ("--capacity", 5, "--matrix", f"{book}#Km", "--out", book)
+    assert "overwritten" in command("solve", file(stops.to_csv()), *arguments).err
+
+
+def test_graphhoppers_reply(file):
+    stops = file("id,demand\nDepot,0\na,1", "stops.csv")
+    reply = '{"distances": [[0, 900], [950, 0]], "times": [[0, 60], [70, 0]], "info": {}}'
+    instance = cvrp.read(stops, 5, matrix=file(reply))
+    assert instance.matrix[1, 0] == 70 and "seconds" in " ".join(instance.notes)
+    with pytest.raises(cvrp.InputError, match="failed: 'Cannot find point 1'"):
+        cvrp.read(stops, 5, matrix=file('{"message": "Cannot find point 1", "hints": []}'))

@@ -44,7 +44,7 @@ def solve(command, file):
 )
 def test_flags_that_are_spelt_out_can_be_pasted(content, given, solve):
     refused = solve(content, given)
-    flag = r"--column (?:'[^']*'|\"'\")+|--rounding \w+"
+    flag = r'--column "[^"]*"|--rounding \w+'
     remedies = re.findall(rf"(?:{flag})(?: (?:{flag}))*", refused.err)
     assert refused.status == 2 and remedies
     for remedy in remedies:

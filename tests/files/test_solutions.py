@@ -74,7 +74,7 @@ def test_a_lone_customer_is_not_taken_for_the_depot(file):
 def test_a_mistake_does_not_pass_as_another_numbering(command, file):
     solution = file(printed("Route #{k}: {}", word=lambda stop: str(stop + 1), ends=()))
     done = command("check", INPUTS / "plain.vrp", solution)
-    assert done.status == 1 and "customer 1 is not visited" in done.out
+    assert done.status == 1 and "numbered from 1" in done.out and done.out.count("Fault") == 1
 
 
 def test_check_takes_lists_between_two_depots():
@@ -105,3 +105,56 @@ def test_a_cost_that_another_rounding_explains(cost, given, words, command, file
 def test_a_cost_that_none_explains(command, file):
     done = command("check", INPUTS / "plain.vrp", file(printed("{}") + "Cost 190"))
     assert done.status == 1 and "what it states" not in " ".join(done.out.split())
+
+
+@pytest.mark.parametrize("dash", ["\u2013", " \u2013 ", "\u2014", "\u2212", "--", " \u2013> "])
+@pytest.mark.parametrize("line", ["{}", "Route {k}: {}", "R{k}: {}"])
+@pytest.mark.parametrize("word", [str, NAMES.__getitem__])
+def test_dashes(dash, line, word, file):
+    instance = cvrp.read(INPUTS / "places.csv", 13)
+    assert cvrp.read_solution(file(printed(line, dash, word)), instance).routes == ROUTES
+
+
+@pytest.mark.parametrize(
+    ("objective", "lengths", "stated"),
+    [
+        (8514, "65m 66m 83m", 214),
+        (8514, "65m 66m 80m", 211),
+        (200, "65m 66m 83m", 200),
+        (8514, "65.2 66.1 82.3", None),
+    ],
+)
+def test_an_objective_with_a_penalty_gives_way_to_the_routes(objective, lengths, stated, file):
+    text = printed("Route for vehicle {k}:\n{}\nDistance of the route: {{}}", " -> ")
+    solution = file(f"Objective: {objective}\n" + text.format(*lengths.split()))
+    assert cvrp.read_solution(solution, cvrp.read(INPUTS / "plain.vrp")).cost == stated
+
+
+@pytest.mark.parametrize(
+    ("cost", "stated", "status"),
+    [
+        (7_240_124, "7.24012e+06", 0),
+        (7_240_126, "7.24012e+06", 1),
+        (7_240_124, "7240120", 1),
+        (7_000_004, "7e+06", 0),
+        (7_240_124, "7e+06", 1),
+        (72_401_244, "7.24012E+007", 0),
+    ],
+)
+def test_a_cost_to_six_digits(cost, stated, status, command, file):
+    stops = file(f"x,y,demand\n0,0,0\n{cost // 2},0,1", "stops.csv")
+    solution = file(f"Route #1: 1\nCost {stated}")
+    assert command("check", stops, solution, "--capacity", 1).status == status
+
+
+def test_numbering_from_one_is_the_only_fault_named(command, file):
+    text = printed("Route #{k}: {}", word=lambda stop: str(stop + 1), ends=()) + "Cost 214"
+    done = command("check", INPUTS / "plain.vrp", file(text))
+    assert done.status == 1 and done.out.count("Fault") == 1
+    started = command("solve", INPUTS / "plain.vrp", "--initial", file(text))
+    assert started.status == 2 and "numbered from 1" in started.err
+
+
+def test_a_missing_first_stop_is_not_blamed_on_the_numbering(file):
+    instance = cvrp.read(file("id,x,y,demand\na,1,0,1\nb,2,0,1\ndepot,0,0,0"), 2)
+    assert cvrp.check(instance, [[1]]).violations == ("customer 0 ('a') is not visited",)

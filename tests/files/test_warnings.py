@@ -102,7 +102,7 @@ def test_an_ordinary_column(headings, cells, file):
     ],
 )
 def test_degrees_on_a_plane(points, file):
-    for content, flag in (table_of(points), "--column 'latitude="), (vrp_of(points), "--rounding"):
+    for content, flag in (table_of(points), '--column "latitude='), (vrp_of(points), "--rounding"):
         with pytest.warns(cvrp.InputWarning, match=f"degrees.*{flag}"):
             cvrp.read(file(content), 1)
     cvrp.read(file(table_of(points, "x (km),y (km)")), 1, strict=True)
@@ -154,7 +154,7 @@ def test_service_in_another_unit_than_minutes(file):
 @pytest.mark.parametrize("name", ["degrees-as-xy", "two-loads", "two-days", "van-or-truck"])
 def test_the_last_flag_that_a_warning_names_ends_it(name, command):
     arguments = ("solve", INPUTS / f"{name}.csv", "--capacity", 12, "--strict", "--iterations", 0)
-    flag = re.findall("--column '.*?'", command(*arguments).err)[-1]
+    flag = re.findall('--column ".*?"', command(*arguments).err)[-1]
     assert command(*arguments, *shlex.split(flag)).status == 0
 
 

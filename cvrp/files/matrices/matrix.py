@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -30,7 +29,7 @@ from cvrp.files.raw.source import Dialect, as_grid, as_path, is_frame, load
 from cvrp.files.raw.text import read_bytes
 from cvrp.files.tables.columns import HEADER_WITHIN, find_header, simplified
 from cvrp.model import limits
-from cvrp.model.errors import Doubt, InputError, listed, located, quoted
+from cvrp.model.errors import Doubt, InputError, listed, located, quoted, suggestion
 from cvrp.model.intake.noise import mirror_chart
 from cvrp.model.intake.validation import as_array
 
@@ -66,6 +65,9 @@ def read_matrix(
             found = _from_file(source, namings, dialect, notes)
         else:
             found = as_array("matrix", source)
+        if (depot := stops.pop("depot_label", None)) and not _mentions(found, depot):
+            advice = suggestion(depot, namings[0][1:])
+            raise InputError(f"--depot: No stop and no label is called {quoted(depot)}.{advice}")
         if isinstance(found, Reply):
             return _by_location(found, namings[0], stops, notes), namings[0]
         if isinstance(found, np.ndarray):
@@ -73,12 +75,19 @@ def read_matrix(
         return _by_any_naming(found, namings, unnamed, dialect.decimal, notes)
 
 
+def _mentions(matrix: np.ndarray | Reply | Grid, label: str) -> bool:
+    """Whether it stands near the top or the left edge, where labels are."""
+    rows = enumerate(matrix.skimmed()) if isinstance(matrix, Grid) else ()
+    edges = (cell for at, row in rows for cell in (row.whole() if at < 10 else row.cells[:4]))
+    return 0 in map(Finder([label]).get, map(text_of, edges))
+
+
 def _from_file(
     source: Any, namings: list[list[str]], dialect: Dialect, notes: list[str]
 ) -> np.ndarray | Reply | Grid:
     if (path := as_path(source)).suffix.lower() == ".npy":
         return _from_npy(read_bytes(path))
-    loaded = load(source, replace(dialect, sheet=None), notes, partial(_likeness, namings))
+    loaded = load(source, dialect, notes, partial(_likeness, namings))
     if isinstance(loaded, str) and is_json(loaded):
         return from_json(parse_json(loaded), notes)
     return as_grid(loaded)

@@ -1,4 +1,4 @@
-"""A matrix in JSON: a list of lists, or the table reply of OSRM or openrouteservice."""
+"""A matrix in JSON: a list of lists, or the table reply of a routing service, and its places."""
 
 from typing import Any, NamedTuple
 
@@ -13,11 +13,11 @@ from cvrp.model.intake.places import look_like_degrees
 from cvrp.model.intake.validation import as_array
 
 SHAPES = (
-    "A matrix is a list of lists, like [[0, 5], [6, 0]], or the table reply of OSRM or "
-    'openrouteservice, with "durations" or "distances".'
+    "A matrix is a list of lists, like [[0, 5], [6, 0]], or the table reply of OSRM, "
+    'openrouteservice or GraphHopper, with "durations", "times" or "distances".'
 )
 DURATIONS = "The reply's durations are used, so the cost is in seconds."
-DISTANCES = "The reply has only distances, so the cost is in their unit, usually metres."
+DISTANCES = "The reply's distances are used, so the cost is in their unit, usually metres."
 NUMBERS = {int, float, str}
 NEXT_DOOR_KM, OFF_ROAD_KM, FURTHEST_KM = 0.05, 0.25, 5.0
 """A service moves each stop to a road, which in open country may be further than in a town."""
@@ -68,6 +68,8 @@ def _waypoints(reply: dict[str, Any], size: int) -> tuple[np.ndarray, np.ndarray
 
 def _table_of(reply: dict[str, Any], notes: list[str]) -> Any:
     failure = reply.get("error") or (reply.get("code", "Ok") != "Ok" and reply["code"])
+    if "hints" in reply:  # GraphHopper's
+        failure = reply.get("message")
     if isinstance(failure, dict):
         failure = failure.get("message", "no message")
     if isinstance(failure, str):
@@ -78,7 +80,7 @@ def _table_of(reply: dict[str, Any], notes: list[str]) -> Any:
             "The JSON reply's sources are not its destinations. Ask for the table from every "
             "stop to every stop, in one order."
         )
-    for key, note in ("durations", DURATIONS), ("distances", DISTANCES):
+    for key, note in ("durations", DURATIONS), ("times", DURATIONS), ("distances", DISTANCES):
         if reply.get(key):
             notes.append(note)
             return reply[key]

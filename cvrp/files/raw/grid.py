@@ -16,6 +16,7 @@ from cvrp.model.errors import InputError
 SEPARATORS = "\t;|, "
 """In order of preference, for where two fit equally well."""
 RULE = re.compile(r"[-=_:+]{3,}|```\w*|")
+PAIR = re.compile(r"(?:^|[\t;|])[ \"(]*-?\d+\.\d+, ?-?\d+\.\d+[ \")]*(?=$|[\t;|])")
 LONG_LINE, NUMERALS = 200, b"0123456789.,+-eE\n"
 PLAIN_LABEL = re.compile(r'[^"]{0,200}|"[^"]{0,200}"')
 FORMULA = r"""(?=['" ]*[=+@-])"""
@@ -123,6 +124,8 @@ def guarded(text: str) -> str:
 def _fit(lines: list[str], separator: str) -> float:
     cells = (cell.strip(' \t"') for line in lines for cell in line.split(separator)[:50])
     numbers = sum(is_number(cell) and not cell.endswith(",") for cell in cells)
+    if separator in "\t;|":  # the comma in "52.1, 4.3" may be within a cell
+        numbers += 2 * sum(len(PAIR.findall(line)) for line in lines if separator in line)
     split_lines = sum(separator in line for line in lines)
     # Spaces also occur within names and addresses, so they count for less.
     weight = 1.0

@@ -38,7 +38,7 @@ def parse_number(cell: Cell, mark: str | None = None) -> float:
             low, high = sorted(readings.values())
             raise InputError(
                 f"{quoted(cell)} could be {low:.15g} or {high:.15g}. "
-                "Name the decimal mark with --decimal . or --decimal ,"
+                'Name the decimal mark with --decimal "." or --decimal ",".'
             )
         return readings[mark]
     number = next(iter(readings.values()), math.nan)

@@ -1,6 +1,7 @@
 """Open a file or a DataFrame by what it holds, whatever its extension says."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
@@ -43,29 +44,49 @@ def as_path(source: object) -> Path:
     return Path(os.path.expanduser(source))
 
 
+def with_sheet(source: object) -> tuple[Path, str | None]:
+    """The file and the sheet in a name such as roads.xlsx#Minutes."""
+    path = as_path(source)
+    named = re.fullmatch(r"(.+?\.(?:xls[xm]?|ods))#(.+)", path.name, re.IGNORECASE)
+    return (
+        (path.with_name(named[1]), named[2]) if named and not os.path.exists(path) else (path, None)
+    )
+
+
 def load(
-    source: Any, dialect: Dialect, notes: list[str], wanted: Callable[[Grid], Any] = bool
+    source: Any,
+    dialect: Dialect,
+    notes: list[str],
+    wanted: Callable[[Grid], Any] = bool,
+    of_stops: bool = False,
 ) -> str | Grid:
-    """A text file's text, or else a grid. Of several sheets, the one most `wanted` is taken."""
+    """A text file's text, or else a grid. Of several sheets, the one most `wanted` is taken.
+
+    The dialect's sheet is that of the stops. In any other file it can only break a tie.
+    """
     if is_frame(source):
         return from_frame(source)
-    content = read_bytes(as_path(source))
+    path, sheet = (as_path(source), dialect.sheet) if of_stops else with_sheet(source)
+    content = read_bytes(path)
     if not content.startswith(workbook.SIGNATURES):
         return decode(content, dialect.encoding, notes)
     sheets = workbook.sheets(content)
-    if dialect.sheet is not None:
-        refuse_unknown("sheet", dialect.sheet, sheets)
-        return sheets[dialect.sheet]
+    if sheet is not None:
+        refuse_unknown("sheet", sheet, sheets)
+        return sheets[sheet]
     filled = [name for name, grid in sheets.items() if any(islice(grid, 1))]
     if not filled:
         raise InputError("The workbook is empty.")
     ranks = {name: wanted(sheets[name]) for name in filled}
     best = max(ranks.values())
     names = [name for name in filled if ranks[name] == best] if best else filled[:1]
+    if dialect.sheet in names:
+        names = [dialect.sheet]
     if len(names) > 1:
+        choice = f'--sheet "{names[0]}"' if of_stops else f'the file name "{source}#{names[0]}"'
         raise InputError(
-            f"The sheets {', '.join(map(quoted, names))} could each be meant. Choose the stops' "
-            "sheet with --sheet; a matrix or a solution needs a file of its own."
+            f"The sheets {', '.join(map(quoted, names))} could each be meant. Choose one, as with "
+            f"{choice}."
         )
     if len(filled) > 1:
         notes.append(f"Of {len(filled)} sheets, only {quoted(names[0])} was read.")

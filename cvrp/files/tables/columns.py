@@ -1,7 +1,6 @@
 """Find a table's header, and tell from its names what each column holds."""
 
 import re
-import shlex
 import unicodedata
 from collections.abc import Collection, Mapping
 from functools import lru_cache
@@ -12,7 +11,8 @@ from cvrp.model.errors import InputError, listed, quoted, refuse_unknown
 from cvrp.model.intake.labels import LATITUDE, LONGITUDE, words
 
 HEADER_WITHIN = 100
-ESSENTIAL = ("x", "y", "latitude", "longitude", "demand")
+AXES = ("x", "y", "latitude", "longitude")
+ESSENTIAL = (*AXES, "demand")
 _THING = "(stop|cust(omer)?|client|node|location|site|store|shop|order|point|place|delivery)"
 _UNIT = "(in)?(kgs?|g|t|tons?|tonnes|lbs?|l|litres|liters|m3|units|pcs|pallets|boxes|cases)?"
 _AXIS = "(co?ord(inate)?s?|koordinate|pos(ition)?|location|loc|point|gps|geo|utm)?"
@@ -43,8 +43,14 @@ ROLES = {
     "vehicles": ("(num(ber)?(of)?|n|max)?(vehicles|trucks)|fleet(size)?",),
     "limit": (f"max(imum)?(route)?(length|distance){_SCALE}",),
 }
+NO_GEOCODING = (
+    "Addresses are not looked up: get their latitude and longitude from a geocoder, such as "
+    "OpenStreetMap's Nominatim, or copy each place's pair of numbers from a map into one column."
+)
 IGNORE = "ignore"
 """Not a role: the user's word that a column does not matter."""
+SHELL_SIGNS = re.compile('["$`\\\\%!\u201c-\u201e]')
+"""What some shell acts on even between double quotes. In a column's name, _ stands for each."""
 PAIRS = (("x", "y"), ("latitude", "longitude"))
 
 # These search a heading's words, in lower case and with one space between them.
@@ -113,9 +119,8 @@ def by_a_word(names: list[str]) -> dict[str, list[int]]:
 
 
 def flag(role: str, name: str) -> str:
-    """The option that gives a column a role, as it can be pasted into a shell."""
-    quotable = shlex.quote(f"{role}={' '.join(name.split())} ")  # the space forces the quotes
-    return f"--column {quotable[:-2]}'"
+    """The option that gives a column a role, as it can be pasted into any shell."""
+    return f'--column "{role}={_pastable(name)}"'
 
 
 def find_header(grid: Grid, chosen: Mapping[str, str], ids_suffice: bool = False) -> Row | None:
@@ -208,4 +213,8 @@ def _only(names: list[str], role: str, columns: list[int]) -> int:
 
 
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
+    return _pastable(unicodedata.normalize("NFC", str(name)).casefold())
+
+
+def _pastable(name: str) -> str:
+    return SHELL_SIGNS.sub("_", " ".join(name.split()))

@@ -45,10 +45,12 @@ def find_depot(table: Table, given: Given, notes: list[str]) -> int:
         )
     if marked or (likely and 0 not in idle):
         return depots[0]
-    return _unmarked(table, labels, idle, notes)
+    return _unmarked(table, labels, idle, given.has_matrix, notes)
 
 
-def _unmarked(table: Table, labels: list[list[str]], idle: set[int], notes: list[str]) -> int:
+def _unmarked(
+    table: Table, labels: list[list[str]], idle: set[int], has_matrix: bool, notes: list[str]
+) -> int:
     """The only row without a demand, or else the first, which may well be a customer."""
     named, first = _called(labels, DEPOT_ALONE), quoted(table.ids[0])
     weighed = "demand" in table.roles
@@ -70,10 +72,11 @@ def _unmarked(table: Table, labels: list[list[str]], idle: set[int], notes: list
         cause = "it has a demand" if weighed else "it may be a customer"
         placed = table.roles.keys() & {"x", "latitude"}
         remedy = "give a depot that has no row with --depot-at" if placed else "add one for it"
+        named_by = "row, or its label in the matrix," if has_matrix else "row"
         notes.append(
             Doubt(
                 f"No depot is marked, so the first row, {first}, is taken for it and is not "
-                f"served, though {cause}. Name the depot's row with --depot, or {remedy}."
+                f"served, though {cause}. Name the depot's {named_by} with --depot, or {remedy}."
             )
         )
     return 0

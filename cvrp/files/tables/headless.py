@@ -1,12 +1,13 @@
 """Bare numbers as a table: x, y and demand, or the formats of three collections of benchmarks."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, dropwhile, islice, pairwise
 from typing import NamedTuple
 
 from cvrp.files.raw.grid import Grid, Row, text_of
 from cvrp.files.raw.numbers import Cell, is_number, parse_number
-from cvrp.files.tables.columns import HEADER_WITHIN
+from cvrp.files.tables.columns import HEADER_WITHIN, NO_GEOCODING
 from cvrp.files.tables.rows import Given
 from cvrp.model import limits
 from cvrp.model.errors import Doubt, InputError, listed, located, whole_number
@@ -68,9 +69,12 @@ def no_header(grid: Grid) -> InputError:
             f"The headings are {listed(cells, 30)}. Name each column with --column, as in "
             "--column demand=NAME, or do without demands with --demand."
         )
+    found += " A matrix goes in --matrix."
+    if any(re.search(r"[^\W\d]{3}", text_of(cell)) for row in head[1:] for cell in row.cells):
+        found += f" {NO_GEOCODING}"
     return InputError(
         "This is neither a VRPLIB file nor a table with a header such as id,x,y,demand or "
-        f"name,latitude,longitude,demand. {found * bool(cells)} A matrix goes in --matrix."
+        f"name,latitude,longitude,demand. {found * bool(cells)}"
     )
 
 
@@ -108,23 +112,75 @@ def _plain(grid: Grid, given: Given, notes: list[str]) -> Grid | None:
     width = max(
         (at + 1 for row in head for at, cell in enumerate(row.cells) if cell != ""), default=0
     )
-    rows = list(dropwhile(lambda row: sum(cell != "" for cell in row.cells) < 2, head))
-    if width not in (3, 4) or len(rows) < 2 or not is_number(rows[0].at(width - 2)):
+    if width not in (3, 4):
+        return None
+    size = sum(1 for _ in grid)
+    start = _first_stop(head, width, size, given, notes)
+    if len(rows := head[start:]) < 2 or not is_number(rows[0].at(width - 2)):
         return None
     firsts, lasts = (
         [parse_number(row.at(at), ".") for row in rows if is_number(row.at(at))]
         for at in (0, width - 1)
     )
     has_ids = not firsts or all(b == a + 1 for a, b in pairwise(firsts))
-    idle = text_of(rows[0].at(width - 1)).strip("0.,") == ""
-    if has_ids != (width == 4) or not (idle or given.depot_at):
+    if has_ids != (width == 4) or not (_is_idle(rows[0], width) or given.depot_at):
         return None
     names: list[Cell] = [*["id"] * has_ids, "x", "y", "demand"]
     note = f"There is no header, so the columns are taken as {', '.join(map(str, names))}."
     if not has_ids and firsts[0] == min(firsts) == 0 and 2 * max(firsts) < max(lasts, default=0):
         note = Doubt(f"{note} The first may be the demand. Put a header on the first line.")
     notes.append(note)
-    header, start = Row("the assumed header", names), rows[0].place
-    return Grid(
-        lambda: chain([header], dropwhile(lambda row: row.place != start, grid)), grid.separator
-    )
+    title = _title(head[:start], size - start, max(lasts, default=0), notes)
+    top = [*title, Row("the assumed header", names)]
+    return Grid(lambda: chain(top, islice(grid, start, None)), grid.separator)
+
+
+def _first_stop(head: list[Row], width: int, size: int, given: Given, notes: list[str]) -> int:
+    """Among `size` rows. A line such as "8 15" has the shape of a depot that states no demand."""
+
+    def has_the_shape(row: Row) -> bool:
+        placed = is_number(row.at(width - 3)) and is_number(row.at(width - 2))
+        return placed or len(_values(row, "")) == width
+
+    at = next((at for at, row in enumerate(head) if has_the_shape(row)), len(head))
+    if at + 2 >= len(head) or not all(map(is_number, cells := _values(head[at], ""))):
+        return at
+    short, idle = len(cells) < width, [_is_idle(row, width) for row in head[at + 1 :]]
+    counts = _count(cells if short or idle[0] else cells[:1], size - at - 1) is not None
+    if short and (idle[0] or given.depot_at or (counts and any(idle))):
+        return at + 1
+    if counts and idle[0] and width == 3:
+        return at + 1
+    if counts and len(idle) > 2 and (short or given.depot_at):
+        notes.append(
+            Doubt(
+                f"A stop is read from {head[at].place}, which may hold the number of stops. "
+                "Remove that line if it is no stop; if it is one, put a header on the first line."
+            )
+        )
+    return at
+
+
+def _title(rows: list[Row], stops: int, heaviest: float, notes: list[str]) -> list[Row]:
+    """The rows before the stops, in words. One number beside their count is the capacity."""
+    bare = [row for row in rows if all(map(is_number, _values(row, "")))]
+    title = [row for row in rows if row not in bare]
+    if not (cells := [cell for row in bare for cell in _values(row, "")]):
+        return title
+    note = f"The file opens with {' '.join(map(text_of, cells))}, which is not taken as a stop"
+    if (count := _count(cells, stops)) is None and len(cells) > 1:
+        note = Doubt(f"{note}, and does not count the {stops} that follow. Mend or remove it.")
+    elif count is not None and len(cells) == 2 and parse_number(cells[1 - count], ".") >= heaviest:
+        title.append(Row(bare[0].place, ["capacity", cells[1 - count]]))
+    notes.append(note if isinstance(note, Doubt) else f"{note}.")
+    return title
+
+
+def _count(cells: list[Cell], rows: int) -> int | None:
+    """Which of these numbers counts so many rows, with or without the depot."""
+    counts = (at for at, cell in enumerate(cells) if rows - parse_number(cell, ".") in (0, 1))
+    return next(counts, None)
+
+
+def _is_idle(row: Row, width: int) -> bool:
+    return text_of(row.at(width - 1)).strip("0.,") == ""

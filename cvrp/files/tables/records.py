@@ -12,7 +12,7 @@ from cvrp.model.errors import Doubt, InputError, quoted
 
 SHAPES = (
     'Stops are a list of records, like [{"id": "a", "x": 1, "y": 2, "demand": 3}], or GeoJSON '
-    "points. A list of lists, or the table reply of OSRM or openrouteservice, goes in --matrix."
+    "points. A list of lists, or a routing service's table reply, goes in --matrix."
 )
 DEEPEST = 8
 Records = dict[str, dict[str, Any]]
@@ -85,7 +85,7 @@ def _points(features: list[dict[str, Any]], names_crs: bool, notes: list[str]) -
         axes = ("x", "y")
         notes.append("The GeoJSON's crs is projected, so distances are in that plane's own unit.")
     keys = list({key for _, properties, _ in points.values() for key in properties})
-    copies = _playing(keys, "x", "y", "latitude", "longitude")  # the geometry wins over these
+    copies = _playing(keys, *columns.AXES)  # the geometry wins over these
     named = bool(_playing(keys, "id"))
     return {
         place: ({} if named or name is None else {"id": name})

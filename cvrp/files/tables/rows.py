@@ -3,13 +3,14 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, pairwise, takewhile
 
 from cvrp.files.raw.grid import Grid, Row, text_of
+from cvrp.files.raw.ids import Finder
 from cvrp.files.raw.numbers import Cell, is_number, parse_number
 from cvrp.files.tables import columns
 from cvrp.model import limits
@@ -18,6 +19,8 @@ from cvrp.model.intake.labels import words
 
 UNIT = re.compile(r"[-\u2013°]?|[(\[]\D*[)\]]|k?m|kg|deg\w*|units?|pcs|min|text", re.IGNORECASE)
 SETTING = re.compile(r"(capacity|vehicles|trucks|fleet|max\w*|limit)\b.*\d", re.IGNORECASE)
+STATEMENT = re.compile(r"(\D+?)[\s:=]+(\d(?:[\d.,' ]*\d)?)[^\d]{0,12}")
+"""Such as "Vehicle capacity: 1 200 kg"."""
 TOTAL = re.compile(r"(grand)?(totals?|totaal|totale|sum|summe|gesamt)(demand)?")
 LAST_WORD = re.compile(r"(no|nr|id|number|name|time|date|coord\w*)\.?|[(\[].*[)\]]", re.IGNORECASE)
 """Of a heading such as READY TIME or weight (kg), where spaces also separate the cells."""
@@ -34,6 +37,7 @@ class Given:
     demand: float | None
     has_matrix: bool
     has_speed: bool
+    has_capacity: bool
 
 
 @dataclass
@@ -46,6 +50,10 @@ class Table:
     rows: list[Row]
     sites: list[str]
     """What each row is called. Several orders at one place of a matrix are called the same."""
+    depot_added: bool
+    """Whether the first row stands for a depot that the file does not list."""
+    fleet: dict[str, list[Cell]]
+    """The capacity and the vehicles, by role, where they are stated above the header."""
 
     @cached_property
     def ids(self) -> list[str]:
@@ -68,10 +76,14 @@ class Table:
         return f"{self.rows[position].place}, stop {quoted(self.ids[position])}"
 
 
+def rows_under(grid: Grid, header: Row) -> Iterator[Row]:
+    below = dropwhile(lambda row: row.place != header.place, grid)
+    return (row for row in below if row.cells != header.cells)  # printed tables repeat it
+
+
 def read_table(grid: Grid, header: Row, given: Given, notes: list[str]) -> Table:
     """The rows under the header that are stops, after any depot that was given apart."""
-    below = dropwhile(lambda row: row.place != header.place, grid)
-    stops = (row for row in below if row.cells != header.cells)  # printed tables repeat it
+    stops = rows_under(grid, header)
     rows = list(islice(stops, limits.CUSTOMERS["coordinates"] + 1))
     limits.refuse_too_many(len(rows) - 1 + sum(1 for _ in stops), "coordinates")
     names = list(map(text_of, header.cells))
@@ -83,13 +95,11 @@ def read_table(grid: Grid, header: Row, given: Given, notes: list[str]) -> Table
     if guessed:
         taken = ", ".join(f"{quoted(names[roles[role]])} as the {role}" for role in guessed)
         notes.append(f"Going by a word in the heading: {taken}; --column names another.")
-    _check_title(grid, header, roles, notes)
+    fleet = _read_title(grid, header, roles, given.has_capacity or "capacity" in roles, notes)
     if rows and all(UNIT.fullmatch(text_of(cell)) for cell in rows[0].cells):
         notes.append(f"The units on {rows.pop(0).place} were passed over; nothing is converted.")
     if len(rows) > 2 and _is_total(rows, roles):
         notes.append(f"The totals on {rows.pop().place} were passed over.")
-    if len(rows) + (given.depot_at is not None) < 2:
-        raise InputError("There are no customers: a depot and at least one other stop are needed.")
     named = max(at for at, name in enumerate(names) if name) + 1
     for row in rows:
         spilt = any(map(is_number, row.cells[named:])) or any(row.cells[len(names) :])
@@ -100,9 +110,25 @@ def read_table(grid: Grid, header: Row, given: Given, notes: list[str]) -> Table
             )
     if "id" not in roles:
         roles |= _column_of_names(names, {*roles.values(), *ignored}, rows, bool(guessed))
+    listed = len(rows)
     if given.depot_at is not None:
         rows.insert(0, _depot_row(given.depot_at, roles, len(names)))
-    return Table(names, roles, ignored, rows, _sites(rows, roles, may_repeat=given.has_matrix))
+    elif given.has_matrix and given.depot and _is_unlisted(given.depot, names, roles, rows):
+        notes.append(f"The depot {quoted(given.depot)} has no row, and is found in the matrix.")
+        rows.insert(0, Row("--depot", [*[""] * roles["id"], given.depot]))
+        roles = {role: at for role, at in roles.items() if role not in columns.AXES}
+    if len(rows) < 2:
+        raise InputError("There are no customers: a depot and at least one other stop are needed.")
+    sites = _sites(rows, roles, may_repeat=given.has_matrix)
+    return Table(names, roles, ignored, rows, sites, len(rows) > listed, fleet)
+
+
+def _is_unlisted(name: str, names: list[str], roles: dict[str, int], rows: list[Row]) -> bool:
+    """Whether the rows have names, and none has this one."""
+    if "id" not in roles:
+        return False
+    naming = {roles["id"]}.union(*columns.candidates(names, "id"))
+    return Finder([*{text_of(row.at(at)) for row in rows for at in naming}]).get(name) is None
 
 
 def _joined(parts: list[str]) -> list[str]:
@@ -115,16 +141,42 @@ def _joined(parts: list[str]) -> list[str]:
     return names
 
 
-def _check_title(grid: Grid, header: Row, roles: dict[str, int], notes: list[str]) -> None:
-    """What is above the header is passed over, though not in silence if it seems to matter."""
+def _read_title(
+    grid: Grid, header: Row, roles: dict[str, int], has_capacity: bool, notes: list[str]
+) -> dict[str, list[Cell]]:
+    """The fleet that is stated above the header, unless the capacity is known without it.
+
+    The rest is passed over, though not in silence if it seems to matter.
+    """
     needed = [roles[role] for role in columns.ESSENTIAL if role in roles]
-    for row in grid:
-        if row.place == header.place:
-            return
+    above = list(takewhile(lambda row: row.place != header.place, grid))
+    for row in above:
         if len(needed) > 1 and all(is_number(row.at(column)) for column in needed):
             raise InputError(f"{row.place}: This stop is above the header, on {header.place}.")
-        if SETTING.search(title := " ".join(map(text_of, row.cells)).strip()):
-            notes.append(f"{quoted(title)} is above the header, and was not used.")
+    titles = {title: STATEMENT.fullmatch(title[:200]) for title in _titles(above)}
+    fleet: dict[str, list[Cell]] = {}
+    for role in "capacity", "vehicles":
+        said = [each for each in titles.values() if each and columns.candidates([each[1]], role)]
+        if has_capacity or not said:
+            break
+        fleet[role] = [each[2] for each in said]
+        notes.append(f"{quoted(said[0][0])} above the header is taken as --{role}.")
+        titles = {title: each for title, each in titles.items() if each not in said}
+    for title in filter(SETTING.search, titles):
+        notes.append(f"{quoted(title)} is above the header, and was not used.")
+    return fleet
+
+
+def _titles(rows: list[Row]) -> Iterator[str]:
+    """Each row's text. Words over numbers, as Solomon has NUMBER and CAPACITY, are paired up."""
+    texts = ("  ".join(map(text_of, row.cells)).strip() for row in rows)
+    for names, values in pairwise([*(re.split(r"\s{2,}", text) for text in texts), []]):
+        labels = len(names) == len(values) and not any(map(is_number, names))
+        if labels and all(map(is_number, values)):
+            for name, value in zip(names, values, strict=True):
+                yield f"{'vehicles' if name.casefold() == 'number' else name} {value}"
+        else:
+            yield re.sub("(?i)^vehicle number", "vehicles", " ".join(names))
 
 
 def _is_total(rows: list[Row], roles: dict[str, int]) -> bool:
@@ -174,7 +226,7 @@ def _sites(rows: list[Row], roles: dict[str, int], may_repeat: bool) -> list[str
     if "id" not in roles:
         return list(map(str, range(len(rows))))
     sites = [text_of(row.at(roles["id"])) or f"({row.place})" for row in rows]
-    axes = [roles[role] for role in ("x", "y", "latitude", "longitude") if role in roles]
+    axes = [roles[role] for role in columns.AXES if role in roles]
     firsts: dict[str, Row] = {}
     for name, row in zip(sites, rows, strict=True):
         first = firsts.setdefault(name, row)

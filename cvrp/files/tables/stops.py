@@ -12,6 +12,7 @@ from cvrp.files.raw.ids import Finder
 from cvrp.files.raw.numbers import Cell, decimal_mark, is_number, parse_number, proven_marks
 from cvrp.files.tables import columns
 from cvrp.files.tables.depot import find_depot
+from cvrp.files.tables.points import split_points
 from cvrp.files.tables.rows import Given, Table, read_table
 from cvrp.files.tables.unused import pass_over, square_block
 from cvrp.model.errors import Doubt, InputError, listed, located, quoted
@@ -29,6 +30,7 @@ def parse_table(
     grid: Grid, header: Row, given: Given, decimal: str | None, notes: list[str]
 ) -> dict[str, Any]:
     """The fields of an `Instance` that the table states, and a `naming` for `read_matrix`."""
+    grid, header, given = split_points(grid, header, given, notes)
     table = read_table(grid, header, given, notes)
     roles, matrix_columns = table.roles, _matrix_columns(table)
     block = [] if matrix_columns else square_block(table)
@@ -36,7 +38,7 @@ def parse_table(
         del roles["depot"]
     depot = find_depot(table, given, notes)
     pass_over(table, {*roles.values(), *matrix_columns}, {*block, *table.ignored}, depot, notes)
-    stops = table.rows[given.depot_at is not None :]
+    stops = table.rows[table.depot_added :]
     if grid.separator == " " and max(len(row.cells) for row in stops) != len(table.names):
         raise InputError(
             f"The rows do not line up with the headings {listed(table.names, 30)}. Separate the "
@@ -47,6 +49,8 @@ def parse_table(
     if given.has_matrix:
         unnamed = int(given.depot_at is not None) if "id" in roles else len(table.rows)
         fields["naming"] = (_namings(table), unnamed)
+        if table.depot_added and given.depot:
+            fields["depot_label"] = given.depot
     if again := [name for name, site in zip(table.ids, table.sites, strict=True) if name != site]:
         notes.append(
             f"Rows with one id are separate orders at one place, as in {quoted(again[0])}."
@@ -74,16 +78,18 @@ def parse_table(
     if matrix_columns:
         fields["matrix"] = np.column_stack([numbers(at, k) for k, at in enumerate(matrix_columns)])
     for role, field in SETTINGS.items():
-        if role in roles and (cells := [cell for cell in table.cells(roles[role]) if cell != ""]):
+        stated = table.cells(roles[role]) if role in roles else table.fleet.get(role, [])
+        if cells := [cell for cell in stated if cell != ""]:
+            place = f"column {quoted(table.names[roles[role]])}" if role in roles else f"the {role}"
             mark = decimal or decimal_mark([cells], in_file, grid.separator, notes)
-            with located(f"column {quoted(table.names[roles[role]])}"):
+            with located(place):
                 fields[field] = _single({parse_number(cell, mark) for cell in cells})
     doubts = list(_doubts(table, given, fields, block))
     if not (given.has_matrix or fields.keys() & {"coordinates", "matrix"}):
         raise InputError(
             f"There are no distances under {listed(table.names, 30)}: the table needs the columns "
             "x and y, or latitude and longitude (name them with --column x=NAME and so on), or a "
-            "--matrix." + "".join(f" {doubt}" for doubt in doubts if block)
+            f"--matrix. {' '.join(doubts) if block else columns.NO_GEOCODING}"
         )
     notes.extend(map(Doubt, doubts))
     return fields
@@ -144,6 +150,8 @@ def _namings(table: Table) -> list[list[str]]:
     namings = [table.sites]
     for column, name in enumerate(table.names[:50]):
         texts = table.texts(column)
+        if table.depot_added:
+            texts[0] = table.sites[0]
         # Small numbers, such as zones or priorities, would fit numbered labels by chance.
         telling = PLACE.search(columns.simplified(name)) or not any(map(is_number, texts))
         if telling and column not in taken and all(texts) and len({*texts}) > 1:

@@ -5,13 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
+from weakref import WeakKeyDictionary
 
-from cvrp.files.raw.text import read_text
-from cvrp.files.vrplib.download import fetch, fetch_all
+from cvrp.files.raw.text import read_bytes, read_text
+from cvrp.files.vrplib.download import fetch, fetch_all, matches
 from cvrp.files.vrplib.sol import parse_sol
+from cvrp.model.bounds import fewest_routes
+from cvrp.model.checker import check
 from cvrp.model.errors import InputError, suggestion
-from cvrp.model.instance import Rounding
+from cvrp.model.instance import Instance, Rounding
 from cvrp.resources import shipped
 
 PROVEN_SETS = ("A", "B", "E", "F", "M", "P")
@@ -56,6 +59,52 @@ class Entry:
         """The routes of the .sol file, as published: a few do not cost `best_known`."""
         routes = parse_sol(read_text(self.solution_path())).values()
         return [list(map(int, route)) for route in routes]
+
+
+RECOGNIZED = WeakKeyDictionary[Instance, Entry]()
+"""The instances to which an entry's best known applies. No search, and no changed copy, sees it."""
+
+
+def recognize(instance: Instance, path: Path, published: dict[str, Any]) -> None:
+    """Note an instance that was read from an entry's own file, and still has its best known.
+
+    `published` has its fields as they were before the user's options changed any.
+    """
+    found = find(instance.name)
+    if not (found and path.is_file() and matches(read_bytes(path), found.vrp_sha256)):
+        return
+    limit, matrix, fleet = instance.max_route_length, instance.matrix, found.exact_vehicles
+    whole = matrix is not None and (matrix == matrix.round()).all()
+    if fleet is None:
+        unlimited = (instance.vehicles or instance.size) >= found.customers
+        same_fleet = unlimited and not (instance.exact_fleet or instance.fewest_vehicles)
+    elif instance.exact_fleet:
+        same_fleet = instance.vehicles == fleet
+    else:  # "at most" means "exactly" where fewer cannot carry the load
+        tight = instance.vehicles == fleet or instance.fewest_vehicles
+        same_fleet = tight and fewest_routes(instance) == fleet
+    if (
+        same_fleet
+        and (instance.depot, instance.capacity) == (0, published["capacity"])
+        and (limit, limit and instance.speed) == (published.get("max_route_length"), None)
+        and instance.metric == published.get("metric", "euclidean")
+        and (instance.rounding == found.rounding or whole)
+    ):
+        RECOGNIZED[instance] = found
+
+
+def standing(instance: Instance, routes: list[list[int]]) -> dict[str, float]:
+    """The `best_known` cost, where it applies, and the `gap` of feasible routes in per cent."""
+    if not (found := RECOGNIZED.get(instance)):
+        return {}
+    report, best = check(instance, routes), found.best_known
+    # With a vehicle more than the fewest, routes may be shorter and yet worse.
+    if not report.feasible or found.exact_vehicles not in (None, sum(map(bool, routes))):
+        return {"best_known": best}
+    return {
+        "best_known": best,
+        "gap": 0.0 if report.costs(best) else 100 * (report.cost / best - 1),
+    }
 
 
 def entries() -> list[Entry]:

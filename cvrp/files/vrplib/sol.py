@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cvrp.files.raw.numbers import format_number, is_number, parse_number
+from cvrp.model.checker import Abridged
 from cvrp.model.errors import InputError, located, quoted
 
-ARROW = re.compile("-{1,2}>|=>|[>\u2192\u27f6\u2794]")
+DASHES = "\u2010-\u2015\u2212"
+"""As a PDF or a word processor has them."""
+ARROW = re.compile(f"[-{DASHES}]{{1,2}}>|=>|[>\u2192\u27f6\u2794]")
+DASH = re.compile(f"[{DASHES}]| - |--")
 LABEL = re.compile(
     r"[-*# ]{0,4}(?:(route)(?: (?:for|of) (?:vehicle|truck))?|vehicle|truck|van|tour|trip)"
     r"[ _#]{0,3}(\d*) ?(?:\([^()]*\) ?)?[:=]",
@@ -19,7 +23,7 @@ REMARKS = re.compile(
     re.IGNORECASE,
 )
 """What programs print beside a stop, as in "4 Load(6)", and after the last."""
-BETWEEN = re.compile(r"[ ,;\[\]()]+(?:- )?|(?<=\d)-(?=\d)")
+BETWEEN = re.compile(rf"[ ,;\[\]()]+(?:[-{DASHES}] )?|(?<=\d)[-{DASHES}](?=\d)")
 AMOUNT = r"(?:\d+_)?([-+]?[.\d](?:[.,]?\d| \d{3})*+(?:e[-+]?\d+)?)(?!:).*"
 COSTS = [
     re.compile(rf"(?:{name}) ?[:= ] ?{AMOUNT}", re.IGNORECASE)
@@ -30,6 +34,9 @@ COSTS = [
     )
 ]
 """From the surest on: an objective may hold penalties. LKH-3 writes its own first, as in 0_214."""
+PART = re.compile(
+    rf"(?:route )?(?:distance|length|cost)(?: of (?:the )?route)? ?[:=] ?{AMOUNT}", re.IGNORECASE
+)
 
 
 class Solution(NamedTuple):
@@ -50,6 +57,9 @@ def parse_sol(text: str) -> dict[str, list[str]]:
         line, carried = carried + line, ""
         label = LABEL.match(line)
         rest = REMARKS.sub("", line[label.end() :] if label else line).strip()
+        chain = [word.strip(" []()") for word in DASH.split(rest.rpartition(":")[2])]
+        if len(chain) > 2 and chain[0] == chain[-1] and all(chain) and not ARROW.search(rest):
+            rest = " > ".join(chain)
         parts = ARROW.split(rest) if (arrows := ARROW.search(rest)) else BETWEEN.split(rest)
         if arrows and not label:  # under any other heading, such as a driver's name
             parts[0] = re.sub(r"^(.*:|route ?#?\d+ )", "", parts[0], flags=re.IGNORECASE)
@@ -89,11 +99,24 @@ def stated_cost(text: str, routes: int = 1) -> float | None:
         found = [(at, match) for at, match in enumerate(map(pattern.fullmatch, lines), 1) if match]
         if found and not len(found) == routes > 1:
             with located(f"line {found[-1][0]}"):
-                return parse_number(found[-1][1][1], ".")
+                cost = _cost(found[-1][1][1])
+                return _without_penalties(cost, lines) if pattern is COSTS[-1] else cost
     # The Discrete Optimization course's answers open with the cost, and whether it is optimal.
-    cost, _, optimal = lines[0].partition(" ")
-    is_cost = optimal in ("0", "1") and is_number(cost) and cost != optimal
-    return parse_number(cost, ".") if is_cost else None
+    first, _, optimal = lines[0].partition(" ")
+    is_cost = optimal in ("0", "1") and is_number(first) and first != optimal
+    return _cost(first) if is_cost else None
+
+
+def _cost(text: str) -> float:
+    return (Abridged if "e" in text.lower() else float)(parse_number(text, "."))
+
+
+def _without_penalties(objective: float, lines: list[str]) -> float | None:
+    """The sum of the routes' stated lengths, if the objective is more. Only whole ones add up."""
+    parts = [parse_number(part[1], ".") for part in map(PART.fullmatch, lines) if part]
+    if not parts or objective <= sum(parts) + len(parts):
+        return objective
+    return sum(parts) if len(parts) == 1 or all(map(float.is_integer, parts)) else None
 
 
 def format_sol(routes: Sequence[Sequence[int]], cost: float) -> str:
