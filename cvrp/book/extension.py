@@ -3,15 +3,12 @@
 import os
 import re
 import shutil
-import tempfile
-import uuid
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from ipykernel.kernelspec import make_ipkernel_cmd, write_kernel_spec
-from jupyter_client.manager import AsyncKernelManager
 from myst_nb.core.execute.inline import ModifiedNotebookClient
 from pybtex.plugin import register_plugin
 from pybtex.style.formatting import plain
@@ -20,10 +17,10 @@ from sphinx.config import Config
 from sphinx.util import logging
 
 from cvrp.book.teaching import runner
+from cvrp.study.running.sockets import SocketFileManager
 
 # The whole of MathJax is 24 MB; these are the parts that a page can ask for.
 MATHJAX_PARTS = ("input/tex/extensions", "output/chtml")
-LONGEST_SOCKET_PATH = 90
 COMPILATION_NOTICE = re.compile(r"^Compiling the \w+ algorithm.*$", re.MULTILINE)
 CITATION = re.compile(r"\[([^][]+)\]\(([\w./]*bibliography)\.md#(\w+)\)")
 CLONE_PLACE = "<!-- clone -->"
@@ -87,16 +84,6 @@ def pin_kernel(app: Sphinx) -> None:
     os.environ.update(JUPYTER_PATH=str(jupyter), CVRP_BUILDING_BOOK="1")
     if os.name == "posix":
         ModifiedNotebookClient.kernel_manager_class = SocketFileManager
-
-
-class SocketFileManager(AsyncKernelManager):
-    """Kernels started together can race for ports; socket files of their own cannot collide."""
-
-    def __init__(self, **options: Any) -> None:
-        stem = Path(tempfile.gettempdir(), f"cvrp-{uuid.uuid4().hex[:12]}")
-        if len(str(stem)) < LONGEST_SOCKET_PATH:
-            options |= {"transport": "ipc", "ip": str(stem)}
-        super().__init__(**options)
 
 
 class SurnameFirst(plain.Style):

@@ -1,5 +1,8 @@
 """`cvrp reproduce`."""
 
+import atexit
+import gc
+import re
 from inspect import signature
 from pathlib import Path
 
@@ -23,9 +26,9 @@ def reproduce_command(
     ),
     algorithms: Many = option(
         "A",
-        "A label, or FILE.py:NAME for your own def NAME(instance, seed), which returns routes; "
-        "repeatable. Keywords follow in brackets, as in 'idea.py:mine[size=2,3]'. "
-        "Default: paper, charitable, tuned.",
+        "A label, a rival (pyvrp, hgs, ails, ortools), or FILE.py:NAME for your own "
+        "def NAME(instance, seed), which returns routes; repeatable. Keywords follow in brackets, "
+        'as in "idea.py:mine[size=2,3]". Default: paper, charitable, tuned.',
         "--algorithm",
     ),
     study: str = option(
@@ -38,6 +41,11 @@ def reproduce_command(
         "S", "Seconds per notebook, beyond its runs' time limits. Default: 1800.", default=TIMEOUT
     ),
     time_limit: float | None = option("S", "Seconds for each run of every algorithm."),
+    time_per_stop: float | None = option("S", "The same, for each stop of the instance."),
+    depends_on: Many = option(
+        "PATH", "A file or program whose change outdates your functions' runs; repeatable."
+    ),
+    rename: Many = option("LABEL=NAME", "What the report calls an algorithm; repeatable."),
     out: Path = option(
         "FOLDER", "Where it all goes, and resumes. Default: reproduction.", default=Path(FOLDER)
     ),
@@ -45,11 +53,12 @@ def reproduce_command(
     """Rerun the experiment: one executed notebook per instance, and results.csv."""
     from cvrp.study.records import labels
 
+    atexit.register(gc.freeze)  # or Python spends most of a second on garbage as it ends
     changes = labels.parse(settings or [])
     for name in changes.keys() & signature(reproduce).parameters.keys():
         raise InputError(
             f"--set cannot change {name!r}. Use the command's own option, which --help lists, "
-            f"or give it to your function as in 'idea.py:mine[{name}=2]'."
+            f'or give it to your function as in "idea.py:mine[{name}=2]".'
         )
     # A shell turns an unquoted pattern into many arguments, of which only the first has the flag.
     sources = [*(instances or []), *context.args] or None
@@ -65,15 +74,25 @@ def reproduce_command(
             scheduler=scheduler,
             timeout=timeout,
             time_limit=time_limit,
+            time_per_stop=time_per_stop,
+            depends_on=depends_on,
+            rename=dict(map(_label_and_name, rename or [])),
             **changes,
         )
     except KeyboardInterrupt:
         typer.echo(f"Stopped. Finished runs are kept in {out}; the same command resumes.", err=True)
         raise typer.Exit(130) from None
-    summary, _, failures = repr(done).partition("\n")
-    typer.echo(f"{summary}\nRecords: {out / 'results.csv'}")
+    counts, _, failures = repr(done).partition("\n")
+    typer.echo("\n\n".join(filter(None, [counts, done.summary, f"Records: {out / 'results.csv'}"])))
     if "results" not in done.errors:
-        typer.echo(f"Tables and figure: {out / 'report'}\nReport: {out / 'results.ipynb'}")
+        typer.echo(f"Best routes: {out / 'solutions'}\nTables and figures: {out / 'report'}")
+        typer.echo(f"Report: {out / 'results.ipynb'}")
     if done.errors:
         typer.echo(failures, err=True)
         raise typer.Exit(1)
+
+
+def _label_and_name(text: str) -> tuple[str, str]:
+    if not (parts := re.fullmatch(r"([^=[]+(?:\[.*?\])?)\s*=(.*\S.*)", text)):
+        raise InputError(f'--rename needs LABEL=NAME, as in "mine[size=2]=Ours", not {text!r}.')
+    return parts[1].strip(), parts[2].strip()

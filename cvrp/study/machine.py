@@ -14,6 +14,8 @@ from typing import Any
 KERNEL_BYTES = 300_000_000
 CALLER_BYTES = 700_000_000
 """For the process that hands out the work, and for a Jupyter server beside it."""
+KERNEL_FILES, CALLER_FILES = 48, 64
+"""The files that the caller holds open for each kernel, with room for macOS, and for itself."""
 
 
 def cores() -> list[int]:
@@ -35,6 +37,22 @@ def default_jobs(root: Path = Path("/")) -> int:
         for limit in _numbers(folder, "memory.max", "memory.limit_in_bytes"):
             jobs = min(jobs, (limit - CALLER_BYTES) / KERNEL_BYTES)
     return max(1, int(jobs))
+
+
+def allowed_jobs(wanted: int) -> int:
+    """As many kernels as the limit on open files allows, once it is raised as far as is needed."""
+    if sys.platform == "win32":
+        return wanted
+    import resource
+
+    needed = CALLER_FILES + KERNEL_FILES * wanted
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    soft, hard = (needed if each == resource.RLIM_INFINITY else each for each in limits)
+    with suppress(ValueError, OSError):  # macOS may allow less than it says
+        if soft < needed:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (min(needed, hard), limits[1]))
+            soft = min(needed, hard)
+    return max(1, min(wanted, (soft - CALLER_FILES) // KERNEL_FILES))
 
 
 def _control_groups(root: Path) -> Iterator[Path]:

@@ -11,18 +11,11 @@ from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocat
 
 from cvrp.files.vrplib import catalogue
 from cvrp.model.result import Result
-from cvrp.show import plots, style
+from cvrp.show import display, plots, style
 from cvrp.solver import ALGORITHMS
 from cvrp.study.analysis import names, tables
 from cvrp.study.analysis.report import compact
-from cvrp.study.analysis.report import show as show_report
 from cvrp.study.design.subjects import Subject
-
-ROUNDING = {
-    "nearest": "Each edge is rounded to the nearest whole number",
-    "half-even": "Each edge is rounded, with halves going to the even number",
-    "none": "Distances are not rounded",
-}
 
 
 def describe(subject: Subject) -> Any:
@@ -32,7 +25,8 @@ def describe(subject: Subject) -> Any:
     text = (
         f"{instance.size - 1} customers are served by "
         f"{fleet if instance.vehicles else 'any number of'} vehicles "
-        f"of capacity {instance.capacity:g}. {ROUNDING[instance.rounding]}."
+        f"of capacity {instance.capacity:g}. "
+        f"Rounding of distances: {display.ROUNDINGS[instance.rounding]}."
     )
     if subject.best_known:
         proven = catalogue.entry(instance.name).proven
@@ -99,11 +93,6 @@ def convergence(shown: dict[str, Result], best_known: float | None) -> Any:
     if any(ax.get_legend_handles_labels()[0] for ax in axes.values()):
         figure.legend(loc="outside lower center", ncols=1 if "[" in "".join(shown) else 3)
     return compact(figure)
-
-
-def report(runs: pd.DataFrame, failed: list[str] | dict[str, str]) -> None:
-    """What the reports in run folders of earlier releases call."""
-    show_report(runs, failed)
 
 
 def _words(text: str) -> Any:

@@ -1,29 +1,33 @@
 """The report on any folder of runs: as DataFrames, on a page, and as files for a thesis."""
 
 import io
-import json
-import re
+import textwrap
 from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from cvrp.files.raw.atomic import write_atomically
-from cvrp.show import style
-from cvrp.study.analysis import names, results, standing, statistics, tables
+from cvrp.study.analysis import charts, latex, remarks, results, standing, statistics, tables
+from cvrp.study.analysis.charts import Titles
+from cvrp.study.analysis.remarks import Namer, shared, with_gaps
+from cvrp.study.records import failures
 
+Failed = list[str] | dict[str, str] | None
 MOST_FOR_ALL_PAIRS = 10
 """With more algorithms than this, each is compared with the first alone."""
 MOST_VIOLATIONS = 20
-OVERRUN = 1.1, 0.1
-"""A run has overrun if it took this multiple of its time limit, and these seconds more."""
 PALETTE_SIZE = 64
+WIDEST_NAME = 90
+"""In points. A wider label or instance is shortened, and explained in a key."""
 CAPTIONS = {
-    "summary": "Summary. Gaps are from the best known cost, or else from the best found here.",
+    "summary": (
+        "Summary. Gaps are from the best known cost, or else from the best found here. On each "
+        "instance the algorithms are ranked by their share of feasible runs, then by mean cost."
+    ),
     "pairs": (
         "Pair by pair. Two runs with the same instance and seed play a match, which the shorter "
         "wins unless it is infeasible. Better and Worse count the instances on which the first "
@@ -31,30 +35,27 @@ CAPTIONS = {
         "is how much longer its routes are. In brackets are 95% intervals over the instances. A p "
         "above 0.05 may be chance, and with fewer than six instances p cannot be lower."
     ),
-    "instances": "By instance. Costs and gaps are those of the feasible runs.",
+    "instances": (
+        "By instance. The best cost, the mean and the sample standard deviation are those of the "
+        "feasible runs. In brackets is the number of infeasible runs."
+    ),
 }
+figure = charts.every_run
 
 
 def frames(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The three tables, as numbers."""
-    return _frames(with_gaps(runs))
-
-
-def _frames(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    seconds = runs.groupby(["algorithm", "instance"], sort=False)["seconds"].mean()
+    runs = with_gaps(runs)
+    each = runs.assign(cost=runs["cost"].where(runs["feasible"]))
+    more = each.groupby(["algorithm", "instance"], sort=False).agg(
+        std_cost=("cost", "std"), seconds=("seconds", "mean")
+    )
+    ranks = statistics.ranks(runs).mean()
     return {
-        "summary": results.by_algorithm(runs),
+        "summary": results.by_algorithm(shared(runs)).assign(mean_rank=ranks),
         "pairs": pairs(runs),
-        "instances": results.by_instance(runs).assign(seconds=seconds),
+        "instances": results.by_instance(runs).assign(**more),
     }
-
-
-def with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """Where no best cost is known, the gap is from the best run under the same conventions."""
-    cost = runs["cost"].where(runs["feasible"])
-    best = cost.groupby([runs["instance"], runs["conventions"]]).transform("min")
-    gap = (100 * (cost / best - 1)).mask(cost == best, 0.0)
-    return runs.assign(gap=runs["gap"].fillna(gap))
 
 
 def pairs(runs: pd.DataFrame) -> pd.DataFrame:
@@ -76,88 +77,120 @@ def pairs(runs: pd.DataFrame) -> pd.DataFrame:
     return table.assign(p=statistics.holm(table["p"].tolist()))
 
 
-def cells(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def cells(runs: pd.DataFrame, name: Namer) -> dict[str, pd.DataFrame]:
     """The tables that have any rows, as text."""
-    runs = with_gaps(runs)
-    numbers = _frames(runs)
-    summary = tables.summary(runs).rename(columns={"Optimal runs": "Runs with no gap"})
-    summary["Mean time (s)"] = numbers["summary"]["seconds"].map(tables.number).to_numpy()
-    instances = tables.outcomes(runs)
-    instances["Mean time (s)"] = numbers["instances"]["seconds"].map(tables.number)
-    instances = instances.rename(index=names.title, level="algorithm").reset_index("algorithm")
-    found = {"summary": summary.rename_axis("Algorithm")}
+    numbers = frames(runs)
+    each = numbers["summary"].rename(index=name).rename_axis("Algorithm")
+    summary = {
+        "Feasible runs": tables.share(each["feasible_runs"], each["runs"]),
+        "Runs with no gap": each["optimal_runs"],
+        "Median gap (%)": each["median_gap"].map(tables.number),
+        "Mean gap if feasible (%)": each["mean_gap"].map(tables.number),
+        "Mean rank": each["mean_rank"].map(tables.number),
+        "Mean time (s)": each["seconds"].map(tables.number),
+    }
+    found = {"summary": pd.DataFrame(summary)}
     if len(compared := numbers["pairs"]):
-        found["pairs"] = tables.comparison(compared).reset_index("against").rename_axis("Algorithm")
-    found["instances"] = instances.rename_axis("Instance")
-    headings = {"algorithm": "Algorithm", "against": "Against"}
-    return {name: table.rename(columns=headings) for name, table in found.items()}
+        rows = [f"{name(first)}\n  vs {name(second)}" for first, second in compared.index]
+        found["pairs"] = tables.comparison(compared).set_axis(pd.Index(rows, name="Algorithm"))
+    return found | {"instances": _by_instance(numbers["instances"], name)}
 
 
-def figure(runs: pd.DataFrame) -> Figure:
-    """A row for each algorithm: the gap of each feasible run, and the time of every run."""
-    runs = with_gaps(runs)
-    groups = runs.groupby("algorithm", sort=False)
-    with matplotlib.rc_context(style.settings()):
-        drawn = Figure(figsize=(style.WIDTH, 1.2 + 0.6 * len(groups)))
-        gaps, times = drawn.subplots(1, 2, sharey=True, width_ratios=(3, 2))
-        drawn.set_layout_engine("constrained", wspace=0.08)
-        titles = []
-        for row, (label, own) in enumerate(groups):
-            heights = row + np.linspace(-0.25, 0.25, len(own) + 2)[1:-1]
-            for ax, values in (gaps, results.ranked_gap(own)), (times, own["seconds"]):
-                ax.plot(values, heights, "o", color=names.color(str(label)), ms=4, alpha=0.6)
-                bar = [values.median()] * 2, [row - 0.4, row + 0.4]
-                ax.plot(*bar, color=style.INK, linewidth=1.2, zorder=1)
-            failed = (~own["feasible"]).sum()
-            titles.append(names.title(str(label)) + f"\n({failed} infeasible)" * bool(failed))
-        gaps.set_yticks(range(len(groups)), titles, size=10, parse_math=False)
-        gaps.set(xlabel="Gap (%)", ylim=(len(groups) - 0.5, -0.5))
-        if gaps.get_xlim()[1] > 30:  # or the good runs could not be told apart
-            gaps.set_xscale("symlog", linthresh=1, linscale=0.6)
-            gaps.set_xlim(left=min(-0.2, runs["gap"].min()))
-            gaps.xaxis.set_major_formatter("{x:g}")
-        times.set(xlabel="Time (s)", xlim=(0, 1.15 * runs["seconds"].max() or 1))
-    return drawn
+def _by_instance(each: pd.DataFrame, name: Namer) -> pd.DataFrame:
+    """An instance in each row, and three columns for each algorithm."""
+    whole = (each[["best_cost", "best_known"]].fillna(0) % 1 == 0).all(axis=None)
+
+    def text(costs: pd.Series, digits: int) -> pd.Series:
+        return costs.map(lambda cost: tables.number(cost, digits if whole else 2).replace(",", ""))
+
+    known = each["best_known"].groupby("instance", sort=False).first()
+    columns = {("", "Best known"): text(known, 0)}
+    for label in each.index.unique("algorithm"):
+        own = each.xs(label, level="algorithm")
+        failed = (own["runs"] - own["feasible"]).map(lambda count: f" ({count})" * bool(count))
+        columns[name(label), "Best"] = text(own["best_cost"], 0)
+        columns[name(label), "Mean"] = text(own["mean_cost"], 1) + failed
+        columns[name(label), "SD"] = text(own["std_cost"], 1)
+    return pd.DataFrame(columns).reindex(known.index).fillna("").rename_axis("Instance")
 
 
-def export(runs: pd.DataFrame, folder: Path) -> None:
-    """Write the tables as LaTeX that needs no package, and the figure as a PDF."""
+def notes(runs: pd.DataFrame, name: Namer, failed: Failed = None) -> dict[str, list[str]]:
+    """What each table's reader must know, besides its caption."""
+    common = [*remarks.on_times(runs, name), *remarks.on_conventions(runs, name)]
+    common += [f"Some runs failed, and are missing, on {', '.join(failed)}."] if failed else []
+    found = {"summary": [*remarks.on_coverage(runs)], "pairs": [], "instances": []}
+    if min((ranks := statistics.ranks(runs)).shape) > 1:
+        statistic, p = statistics.friedman(ranks)
+        found["summary"].append(
+            f"Friedman's test of the ranks on {len(ranks)} instances: chi-square {statistic:.2f}, "
+            f"{ranks.shape[1] - 1} d.f., p {'< 0.001' if p < 0.001 else f'= {p:.3f}'}."
+        )
+    if runs["algorithm"].nunique() > MOST_FOR_ALL_PAIRS:
+        found["pairs"].append("With so many algorithms, each is compared with the first alone.")
+    return {table: lines + common for table, lines in found.items()}
+
+
+def export(runs: pd.DataFrame, folder: Path, failed: Failed = None, titles: Titles = None) -> None:
+    """Write the tables as LaTeX, the summary as text too, and the figures as PDFs."""
     folder.mkdir(exist_ok=True)
-    written = {} if runs.empty else cells(runs)
-    for name in CAPTIONS:
-        if name in written:
-            write_atomically(folder / f"{name}.tex", _latex(written[name], CAPTIONS[name]))
-        else:
-            (folder / f"{name}.tex").unlink(missing_ok=True)
-    (folder / "runs.pdf").unlink(missing_ok=True)
-    if written:
-        with matplotlib.rc_context({"pdf.fonttype": 42}):  # publishers refuse the default, Type 3
-            figure(runs).savefig(folder / "runs.pdf", metadata={"CreationDate": None})
+    if runs.empty:
+        return
+    labels = runs["algorithm"].unique()
+    brief, key = latex.shortened((charts.title(each, titles) for each in labels), WIDEST_NAME)
+    name = dict(zip(labels, brief, strict=True)).__getitem__
+    written, said = cells(runs, name), notes(runs, name, failed)
+    lines = (textwrap.fill(line, 100, break_on_hyphens=False) for line in key + said["summary"])
+    write_atomically(folder / "summary.txt", "\n".join([_as_text(written["summary"]), *lines, ""]))
+    if "pairs" in written:  # each interval goes below its mean
+        written["pairs"] = written["pairs"].replace(r" \(", "\n(", regex=True)
+    rows, more = latex.shortened(written["instances"].index, WIDEST_NAME)
+    written["instances"].index, said["instances"] = (
+        pd.Index(rows, name="Instance"),
+        more + said["instances"],
+    )
+    for table, content in written.items():
+        long = table == "instances"
+        text = latex.table(content, [CAPTIONS[table], *key, *said[table]], int(long), long)
+        write_atomically(folder / f"{table}.tex", text)
+    drawn = {"runs": charts.every_run} | (
+        {"anytime": charts.anytime} if charts.has_progress(runs) else {}
+    )
+    with matplotlib.rc_context({"pdf.fonttype": 42}):  # publishers refuse the default, Type 3
+        for stem, draw in drawn.items():
+            draw(runs, titles).savefig(folder / f"{stem}.pdf", metadata={"CreationDate": None})
 
 
-def show(runs: pd.DataFrame, failed: list[str] | dict[str, str] | None = None) -> None:
+def _as_text(table: pd.DataFrame) -> str:
+    brief = ["Feasible", "No gap", "Median gap %", "Mean gap %", "Mean rank", "Seconds"]
+    return table.set_axis(brief, axis=1).rename_axis(None).to_string()
+
+
+def show(runs: pd.DataFrame, failed: Failed = None, titles: Titles = None) -> None:
     """Display all of it in a notebook."""
     from IPython.display import display
 
     print(f"{len(runs)} run(s) on {runs['instance'].nunique()} instance(s).")
-    if failed:
-        print(f"Some runs failed, and are missing below, on {', '.join(failed)}.")
     if isinstance(failed, dict) and failed:
-        print(*standing.failures(failed), sep="\n")
+        print(*failures(failed), sep="\n")
     if runs.empty:
         return
-    for line in _remarks(runs):
-        print(line)
-    for name, table in cells(runs).items():
-        link = "{}.ipynb".format if name == "instances" and failed is not None else None
-        display(tables.show(table, CAPTIONS[name], str(table.index.name), link))
-        if name == "summary":
+    full = {label: charts.title(label, titles) for label in runs["algorithm"].unique()}
+    name = (full if len({*full.values()}) == len(full) else {k: k for k in full}).__getitem__
+    print(*notes(runs, name, failed)["summary"], sep="\n")
+    if wrong := list(standing.violations(runs)):
+        print(f"The checker rejects {len(wrong)} run(s):", *wrong[:MOST_VIOLATIONS], sep="\n")
+    for table, content in cells(runs, name).items():
+        link = "{}.ipynb".format if table == "instances" and failed is not None else None
+        display(tables.show(content, CAPTIONS[table], str(content.index.name), link))
+        if table == "summary":
             print("Below, a dot is a run, and a bar the median.")
-            display(compact(figure(runs)))
-    untimed = runs[_time_limits(runs).isna()]  # as the stored runs are, and as the rule asks
+            display(compact(charts.every_run(runs, titles)))
+            if charts.has_progress(runs):
+                display(compact(charts.anytime(runs, titles)))
+    untimed = runs[remarks.time_limits(runs).isna()]  # as the stored runs are, and as the rule asks
     for label in standing.own_labels(untimed):
-        if table := standing.beside_readings(untimed, label):
-            display(table)
+        if beside := standing.beside_readings(untimed, label):
+            display(beside)
     print(*standing.verdicts(untimed), sep="\n")
 
 
@@ -173,35 +206,3 @@ def compact(drawn: Figure) -> Any:
     image = Image.open(full).convert("RGB")
     image.quantize(PALETTE_SIZE, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
     return display.Image(small.getvalue())
-
-
-def _remarks(runs: pd.DataFrame) -> list[str]:
-    limits, lines = _time_limits(runs), []
-    if limits.notna().all() and limits.nunique() == 1:
-        lines.append(f"Every run had a time limit of {limits.iloc[0]:g} s.")
-    late = runs[runs["seconds"] > OVERRUN[0] * limits + OVERRUN[1]]
-    for label, seconds in late.groupby("algorithm", sort=False)["seconds"]:
-        lines.append(
-            f"{label} overran its time limit in {len(seconds)} run(s), taking up to "
-            f"{seconds.max():.2f} s. That is not a comparison at equal time."
-        )
-    if runs["algorithm"].nunique() > MOST_FOR_ALL_PAIRS:
-        lines.append("With so many algorithms, each is compared with the first alone.")
-    if wrong := list(standing.violations(runs)):
-        lines += [f"The checker rejects {len(wrong)} run(s):", *wrong[:MOST_VIOLATIONS]]
-    return lines
-
-
-def _time_limits(runs: pd.DataFrame) -> pd.Series:
-    limits = [json.loads(text).get("time_limit") for text in runs["parameters"]]
-    return pd.to_numeric(pd.Series(limits, index=runs.index), errors="coerce")
-
-
-def _latex(table: pd.DataFrame, caption: str) -> str:
-    columns = "l" * (1 + (table.columns[0] in ("Algorithm", "Against")))
-    table = table.reset_index()
-    text = table.to_latex(
-        index=False, escape=True, column_format=columns.ljust(table.shape[1], "r")
-    )
-    text = re.sub(r"\\(top|mid|bottom)rule", r"\\hline", text).replace("\N{EN DASH}", "--")
-    return f"% {caption}\n" + re.sub(r"[<>]|(?<=[ (])-(?=\d)", r"$\g<0>$", text)

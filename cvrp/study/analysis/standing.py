@@ -12,7 +12,7 @@ from cvrp.study.analysis import results, statistics, tables
 from cvrp.study.design.variants import NAMED
 
 STORED_READINGS = ["paper" if name == "literal" else name for name in READINGS]
-SAME_PROBLEM = ["instance", "checksum", "conventions"]
+SAME_PROBLEM = ["instance", "checksum", "conventions", "best_known"]
 
 
 def own_labels(runs: pd.DataFrame) -> list[str]:
@@ -25,14 +25,6 @@ def violations(runs: pd.DataFrame) -> Iterator[str]:
         if found := _violations(str(run.measurements)):
             more = f", and {len(found) - 1} more" if len(found) > 1 else ""
             yield f"{run.algorithm} on {run.instance}, seed {run.seed}: {found[0]}{more}."
-
-
-def failures(errors: dict[str, str]) -> list[str]:
-    """Each different error once, with the instances that met it."""
-    names: dict[str, list[str]] = {}
-    for name, error in errors.items():
-        names.setdefault(error, []).append(name)
-    return [f"Failed: {', '.join(each)}: {error}" for error, each in names.items()]
 
 
 def by_the_rule(runs: pd.DataFrame, label: str) -> str:
@@ -82,10 +74,11 @@ def beside_readings(runs: pd.DataFrame, label: str) -> Any:
     """A table of paired comparisons with the stored runs, or None if there is no pair."""
     ours = broken_last(runs[runs["algorithm"] == label]).assign(algorithm="ours")
     stored = pd.concat([results.load(), results.load(shipped("data/results/examples.csv"))])
-    stored = stored.merge(ours[[*SAME_PROBLEM, "seed"]])
+    stored = stored.merge(ours[[*SAME_PROBLEM, "seed"]].astype({"best_known": float}))
     readings = [name for name in STORED_READINGS if name in set(stored["algorithm"])]
     if not readings:
         return None
+    ours = ours.merge(stored[["instance", "seed"]].drop_duplicates())
     both = pd.concat([stored[stored["algorithm"].isin(readings)], ours])
     compared = pd.concat(statistics.compare(both, name, ["ours"]) for name in readings)
     compared = compared.set_axis(readings).assign(p=statistics.holm(compared["p"].tolist()))

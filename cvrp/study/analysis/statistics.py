@@ -1,4 +1,4 @@
-"""Compare algorithms in pairs, with the instance as the unit and no run left out."""
+"""Compare algorithms, with the instance as the unit and no run left out."""
 
 from collections.abc import Iterable, Sequence
 
@@ -43,6 +43,25 @@ def paired(runs: pd.DataFrame, baseline: str, label: str) -> pd.DataFrame:
         wins = np.where(wins != 0, wins, np.sign(theirs[column] - ours[column]))
     outcomes = pd.DataFrame({"net_wins": wins, "length": ours["cost"] / theirs["cost"] - 1})
     return 100 * outcomes.groupby("instance").mean()
+
+
+def ranks(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each instance that all have. The share of feasible runs decides, then cost."""
+    each = runs.assign(cost=runs["cost"].where(runs["feasible"]), failed=~runs["feasible"])
+    means = each.groupby(["instance", "algorithm"])[["failed", "cost"]].mean().round(9)
+    order = means.groupby(["failed", "cost"], dropna=False).ngroup()
+    return order.unstack().dropna().rank(axis=1)
+
+
+def friedman(ranks: pd.DataFrame) -> tuple[float, float]:
+    """Friedman's statistic, corrected for ties, and its p. SciPy's refuses two algorithms."""
+    from scipy.special import chdtrc
+
+    count = ranks.shape[1]
+    centred = ranks.to_numpy() - (count + 1) / 2
+    spread = (centred**2).sum()
+    statistic = float((count - 1) * (centred.sum(axis=0) ** 2).sum() / spread) if spread else 0.0
+    return statistic, float(chdtrc(count - 1, statistic))
 
 
 def bootstrap_interval(values: np.ndarray) -> tuple[float, float]:

@@ -6,8 +6,10 @@ import hashlib
 import json
 import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -17,10 +19,11 @@ from typing import Any
 from cvrp.files import examples
 from cvrp.files.reader import read
 from cvrp.files.vrplib import catalogue, download
+from cvrp.model.bounds import fewest_routes
 from cvrp.model.errors import InputError
 from cvrp.model.instance import Instance
 from cvrp.resources import shipped
-from cvrp.study.records import fingerprint
+from cvrp.study.records import CONVENTIONS, fingerprint
 
 Source = str | os.PathLike[str] | Instance
 SUFFIX = ".instance.json"
@@ -38,6 +41,8 @@ class Subject:
     checksum: str
     """SHA-256 of its file, or of its numbers if it has no file."""
     best_known: float | None = None
+    other_capacity: bool = False
+    """Whether its file states another capacity, so that the checksum is of another problem."""
 
     @cached_property
     def content(self) -> str:
@@ -48,7 +53,21 @@ class Subject:
     def is_named(self) -> bool:
         """Whether `cvrp.read` finds it again by its name."""
         known = self.best_known is not None and catalogue.find(self.name)
-        return bool(known) or self.name in examples.NAMES
+        return (bool(known) or self.name in examples.NAMES) and not self.other_capacity
+
+    @property
+    def problem(self) -> list[Any]:
+        """All that two runs must share to have solved the same problem."""
+        conventions = [getattr(self.instance, name) for name in CONVENTIONS]
+        return [self.checksum, self.content, self.best_known, conventions]
+
+    def best_known_for(self, changed: Instance) -> float | None:
+        """The best known cost, unless a label's conventions could change it."""
+        usual = self.instance
+        if (changed.rounding, changed.vehicles) != (usual.rounding, usual.vehicles):
+            return None
+        same = changed.exact_fleet == usual.exact_fleet or fewest_routes(usual) == usual.vehicles
+        return self.best_known if same else None
 
     def to_json(self) -> str:
         stated = {f.name: getattr(self.instance, f.name) for f in fields(Instance) if f.init}
@@ -63,9 +82,9 @@ def paper_instances() -> list[str]:
         return [row["instance"] for row in csv.DictReader(file)]
 
 
-def load(name: str) -> Subject:
+def load(name: str, folder: Path = Path()) -> Subject:
     """The subject that came with a notebook's job, or else the instance of that name."""
-    path = Path(name + SUFFIX)
+    path = folder / (name + SUFFIX)
     if not path.exists():
         return _subject(name, None)
     stated = json.loads(path.read_text(encoding="utf-8"))
@@ -119,9 +138,16 @@ def _subject(source: str | Instance, capacity: float | None) -> Subject:
         path = entry.instance_path() if entry else examples.path(source)
     content = path.read_bytes()
     checksum, best_known = hashlib.sha256(content).hexdigest(), None
+    other = capacity is not None and _stated_capacity(source) not in (None, instance.capacity)
     if entry and download.matches(content, entry.vrp_sha256):
-        checksum, best_known = entry.vrp_sha256, entry.best_known if capacity is None else None
-    return Subject(_file_safe(path.stem), instance, checksum, best_known)
+        checksum, best_known = entry.vrp_sha256, None if other else entry.best_known
+    return Subject(_file_safe(path.stem), instance, checksum, best_known, other)
+
+
+def _stated_capacity(source: str) -> float | None:
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return read(source).capacity
+    return None
 
 
 def _file_safe(name: str) -> str:

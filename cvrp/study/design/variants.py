@@ -15,6 +15,7 @@ from cvrp.search.jit import source_digest
 from cvrp.solver import solve
 from cvrp.study.design.subjects import Subject
 from cvrp.study.own.function import Function, Functions, choose
+from cvrp.study.peers import RIVALS
 from cvrp.study.records import CONVENTIONS, FORMAT, fingerprint, labels
 from cvrp.study.records.labels import Settings
 
@@ -110,9 +111,7 @@ class Variant:
 
     def key(self, subject: Subject, seed: int) -> str:
         """Stands for everything that decides a run's record. A stored key is not run again."""
-        conventions = [getattr(subject.instance, name) for name in CONVENTIONS]
-        instance = [subject.checksum, subject.content, subject.best_known, conventions]
-        return fingerprint([FORMAT, instance, self.stated, seed, self.code])
+        return fingerprint([FORMAT, subject.problem, self.stated, seed, self.code])
 
     @property
     def stated(self) -> dict[str, Any]:
@@ -184,7 +183,9 @@ def _variant(label: str, own: Functions | None) -> Variant:
 
 
 def _function(name: str, settings: Settings, own: Functions | None) -> Function | None:
-    refuse_unknown("algorithm", name, [*NAMED, *(each.name for each in (own or {}).values())])
+    theirs = [each.name for each in (own or {}).values()]
+    if name not in theirs:  # a rival is among them once it is asked for, so it is only suggested
+        refuse_unknown("algorithm", name, [*NAMED, *theirs, *(RIVALS.keys() - {name})])
     return None if name in NAMED else choose(own or {}, name, settings)
 
 

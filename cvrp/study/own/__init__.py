@@ -1,1 +1,1 @@
-"""A reader's own algorithm: finding it, carrying it to a notebook, and noticing edits to it."""
+"""A reader's own algorithm: finding its files, running it afresh, and noticing edits to it."""

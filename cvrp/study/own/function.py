@@ -1,116 +1,115 @@
-"""A reader's `def NAME(instance, seed)`, as text that can travel to any notebook and run there."""
+"""A reader's `def NAME(instance, seed)`, as files that can travel to any notebook and run there."""
 
 import base64
-import copy
-import inspect
 import json
-import linecache
-import math
-import re
+import os
+import pickle
 import sys
 import time
-import traceback
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from functools import cache, partial
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from types import ModuleType
+from types import SimpleNamespace
 from typing import Any
 
-from numba.core import event
-
-from cvrp.model.checker import as_routes
 from cvrp.model.errors import InputError, quoted, suggestion
 from cvrp.model.instance import Instance
-from cvrp.model.result import Result, judged
-from cvrp.solver import ALGORITHMS
-from cvrp.study.own import paths
-from cvrp.study.records import CONVENTIONS, fingerprint, labels
+from cvrp.model.result import Progress, Result, judged
+from cvrp.study.own import paths, process, sources
+from cvrp.study.own.process import Mirror, RunError
+from cvrp.study.records import fingerprint
 from cvrp.study.records.labels import Settings
 
-Algorithm = Callable[..., Any]
+FOLDER_SUFFIX = ".algorithm"
 SUFFIX = ".algorithm.json"
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
-LOST_SHARE = 0.02
-"""A run that loses more of its time limit to compilation is made again."""
-MOST_TRIES = 4
-"""Each may get as far as one more helper, but some functions compile anew on every call."""
+TIMEOUT = 1800.0
 
 
 @dataclass(frozen=True)
 class Function:
+    """A place is a path on the reader's machine, or in a published folder one below its copy."""
+
     name: str
-    digest: str
-    """Stands for its code, and for the helpers and the values that it reaches."""
-    uses: list[str]
-    """The package's algorithms whose code it may call."""
-    payload: str = field(repr=False)
-    sources: dict[str, list[str]] = field(repr=False)
-    """For tracebacks, as the reader's cells and files are not where it runs."""
-    python: str = PYTHON
+    digest: str = ""
+    """Stands for its files, and for whatever of it has no file."""
+    uses: list[str] = field(default_factory=list)
+    """The package's folders whose code it may call."""
     keywords: list[str] | None = field(default_factory=list)
     """Those that it takes after the instance and the seed, or None if it takes any."""
     required: list[str] = field(default_factory=list)
     bound: dict[str, str] = field(default_factory=dict)
     """For each keyword in the payload that a label cannot spell, the word that stands for it."""
+    reports: bool = False
+    """Whether it takes `on_improvement`."""
+    compiles: bool = False
+    is_rival: bool = False
+    timeout: float = TIMEOUT
+    """The seconds that a run may take beyond its time limit."""
+
+    modules: dict[str, str | None] = field(default_factory=dict)
+    """What is imported first, with the place of each that is not installed."""
+    attribute: str = ""
+    """Its name in the one module, if it has no payload."""
+    payload: str = field(default="", repr=False)
     published: str = field(default="", repr=False)
     """The payload without the paths of the reader's machine."""
-    folders: list[Path] = field(default_factory=list, repr=False)
-    """Where the reader's files are. This is never stored."""
+    sources: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    """The cells that the payload came from."""
+    python: str = PYTHON
 
-    @classmethod
-    def given(cls, algorithm: Algorithm | str) -> tuple["Function", str]:
-        """A function, a `functools.partial` or FILE.py:NAME[KEY=VALUE], and its label."""
-        name, text = None, ""
-        if isinstance(algorithm, str):
-            algorithm, name, text = _find(algorithm)
-        spelt = {}
-        if isinstance(algorithm, partial):
-            keywords = {key: labels.plain(value) for key, value in algorithm.keywords.items()}
-            # In a label, the name of a convention would change the instance.
-            free = keywords.keys() - {*CONVENTIONS}
-            spelt = {key: keywords.pop(key) for key in free if labels.can_spell(keywords[key])}
-            name = name or str(getattr(algorithm.func, "__name__", ""))
-            if keywords or algorithm.args:
-                algorithm = partial(algorithm.func, *algorithm.args, **keywords)
-            else:
-                algorithm = algorithm.func
-        function = cls.of(algorithm, name)
-        settings = function.bound | spelt | labels.split(f"NAME{text}")[1]
-        return function, labels.spell(function.name, settings)
-
-    @classmethod
-    def of(cls, function: Algorithm, name: str | None = None) -> "Function":
-        from cvrp.study.own import packing  # cloudpickle comes with the extra `reproduce`
-
-        name = name or str(getattr(function, "__name__", ""))
-        keywords, required = _keywords(function, name)
-        try:
-            survey = packing.Survey(function)
-            folders = [Path(file).parent for file in survey.sources]
-            shorten = paths.shortener(folders)
-            payloads = packing.pickled(function), packing.pickled(function, shorten)
-            bound = {key: _stand_in(value) for key, value in _bound(function).items()}
-        except Exception as error:
-            raise InputError(
-                f"{name} cannot be sent to the notebooks, because of a value that it uses: "
-                f"{error}. Make that value inside the function."
-            ) from None
-        uses = sorted({each for module in survey.modules for each in _algorithms_in(module)})
-        payload, published = (base64.b64encode(each).decode() for each in payloads)
-        sources = {packing.short_name(file): lines for file, lines in survey.sources.items()}
-        made = cls(name, survey.digest, uses, payload, sources, PYTHON, keywords, required)
-        return replace(made, bound=bound, published=published, folders=folders)
+    home: str = "."
+    """The place of the working folder."""
+    front: list[str] = field(default_factory=list)
+    back: list[str] = field(default_factory=list)
+    """The places to import from, before the installed libraries and after them."""
+    argv: list[str] = field(default_factory=lambda: [""])
+    files: dict[str, str] = field(default_factory=dict)
+    """The place of each file that travels, by the name of its copy."""
+    watched: list[str] = field(default_factory=list)
+    """The places of the files that the digest covers. Only those are kept in the run's folder."""
+    content: dict[str, bytes] = field(default_factory=dict, repr=False)
 
     @property
     def stem(self) -> str:
         """Its file's name, which tells it from the same function with other values bound."""
         return f"{self.name}-{fingerprint(self.bound)}" if self.bound else self.name
 
-    def to_json(self, publish: bool = False) -> str:
-        stated = asdict(self)
-        published, _ = stated.pop("published"), stated.pop("folders")
-        return json.dumps(stated | {"payload": published} if publish else stated)
+    @property
+    def folders(self) -> list[Path]:
+        """The reader's folders, which nothing that is published may name."""
+        return [*map(Path, self.front), *(Path(place).parent for place in self.watched)]
+
+    def as_files(self, publish: bool = False) -> dict[str, bytes]:
+        """What `load` reads, by path."""
+        shown = self._published() if publish else self
+        stated = {k: v for k, v in vars(shown).items() if k not in ("content", "published")}
+        cells = {f"cells/{Path(k).stem.strip('<>')}.py": v for k, v in self.sources.items()}
+        copies = {name: "".join(lines).encode() for name, lines in cells.items()}
+        copies |= {name: self.content[name] for name in shown.files}
+        copies = {f"{self.stem}{FOLDER_SUFFIX}/{name}": each for name, each in copies.items()}
+        return copies | {self.stem + SUFFIX: json.dumps(stated).encode()}
+
+    def _published(self) -> "Function":
+        files = {name: place for name, place in self.files.items() if place in self.watched}
+        short: dict[str, str] = {}
+        for name, place in files.items():
+            steps = zip(
+                [Path(place), *Path(place).parents], [Path(name), *Path(name).parents], strict=False
+            )
+            short |= {long.as_posix(): brief.as_posix() for long, brief in steps}
+        return replace(
+            self,
+            payload=self.published,
+            modules={name: place and short.get(place) for name, place in self.modules.items()},
+            home=short.get(self.home, "."),
+            front=[short[place] for place in self.front if place in short],
+            back=[short[place] for place in self.back if place in short],
+            argv=[*map(paths.shortener(self.folders), self.argv)],
+            files={name: name for name in files},
+            watched=[*files],
+        )
 
     def takes(self, keyword: str) -> bool:
         return self.keywords is None or keyword in self.keywords
@@ -132,37 +131,104 @@ class Function:
             )
         if timed and "time_limit" in keywords:
             raise InputError(f"{self.name} has a time_limit of its own. Give only one of the two.")
-        for key in self.required:
-            if key not in keywords and not (timed and key == "time_limit"):
-                example = "--time-limit 1" if key == "time_limit" else f"{self.name}[{key}=2]"
-                raise InputError(f"{self.name} needs a value for {key}, as in {example}.")
+        given = {*keywords, "on_improvement", *["time_limit"] * timed}
+        for key in (key for key in self.required if key not in given):
+            timing = "--time-limit 1 or --time-per-stop 0.05"
+            example = timing if key == "time_limit" else f"{self.name}[{key}=2]"
+            raise InputError(f"{self.name} needs a value for {key}, as in {example}.")
+
+    def request(self, locate: Any = Path, **call: Any) -> SimpleNamespace:
+        """What `child.main` needs. Without an instance to call it on, it describes the function."""
+        if self.payload and self.python != PYTHON:  # bytecode belongs to one version
+            raise InputError(f"{self.name} needs Python {self.python}, and this is {PYTHON}.")
+        located = {
+            "modules": {name: at and str(locate(at)) for name, at in self.modules.items()},
+            "front": [str(locate(place)) for place in self.front],
+            "back": [str(locate(place)) for place in self.back],
+            "payload": base64.b64decode(self.payload),
+            "instance": None,
+        }
+        return SimpleNamespace(**vars(self) | {"content": None} | located | call)
 
     def solve(self, instance: Instance, seed: int, /, **keywords: Any) -> Result:
-        """Call it on a copy, which it may change, and time it without numba's compilation."""
-        if self.python != PYTHON:  # bytecode belongs to one version
-            raise InputError(f"{self.name} needs Python {self.python}, and this is {PYTHON}.")
-        for file, lines in self.sources.items():
-            linecache.cache[file] = (0, None, lines, file)
-        for _ in range(MOST_TRIES):
-            routes, seconds, compiling = _timed(_unpickled(self.payload), instance, seed, keywords)
-            if compiling <= LOST_SHARE * (keywords.get("time_limit") or math.inf):
-                break
-        run = {"seed": seed, "seconds": seconds, "parameters": keywords | self.bound}
-        return judged(instance, routes, algorithm="own", **run)
+        """Call it in a fresh Python. The trace has what it `printed`, and other files it `read`."""
+        limit = keywords.get("time_limit")
+        with process.mirror() as mirror:
+            self._lay_out(mirror)
+            request = self.request(
+                mirror,
+                instance=pickle.dumps(instance),
+                seed=seed,
+                keywords=keywords,
+                reports=self.reports and "on_improvement" not in keywords,
+                timeout=min(self.timeout + (limit if isinstance(limit, int | float) else 0), 4e6),
+            )
+            started, answer = time.time(), process.ask(request, mirror(self.home))
+            if "error" in answer:
+                raise self._failure(answer, mirror)
+            read = self._unwatched(map(Path, answer["read"]), mirror, started)
+        return judged(
+            instance,
+            [route for route in answer["routes"] if route],
+            algorithm="own",
+            seed=seed,
+            seconds=answer["seconds"],
+            parameters=keywords | self.bound,
+            history=tuple(Progress(0, *moment) for moment in answer["progress"]),
+            trace={"printed": answer["printed"], "read": read},
+        )
+
+    def edited(self, read: dict[str, str]) -> str | None:
+        """The first of the files that a record says were read, if one is not as it was then."""
+        now = {
+            name: (file := self._base / name).is_file() and sources.digest(file) for name in read
+        }
+        return next((name for name in read if now[name] != read[name]), None)
+
+    @property
+    def _base(self) -> Path:
+        return Path(self.front[0] if self.front else self.home)
+
+    def _lay_out(self, mirror: Mirror) -> None:
+        mirror(self.home).mkdir(parents=True, exist_ok=True)
+        for name, place in self.files.items():
+            mirror(place).parent.mkdir(parents=True, exist_ok=True)
+            mirror(place).write_bytes(self.content[name])
+            mirror(place).chmod(0o700)  # it may be a program
+        held = [Path(place).parent.as_posix() for place in [*self.files.values(), *self.watched]]
+        mirror.lend([self.home, *self.front, *held])
+
+    def _unwatched(self, read: Iterable[Path], mirror: Mirror, started: float) -> dict[str, str]:
+        """The reader's files that a run read, and that the digest does not cover."""
+        found, copies = {}, {*self.files.values()} & {*self.watched}
+        folders = [Path(self.home), *self.folders]
+        folders += [mirror(folder.as_posix()) for folder in folders]
+        for file in (file for file in read if sources.is_input(file, folders)):
+            place = mirror.original(file)
+            if place == file and file.as_posix() in copies:  # read by its full path, not our copy
+                if sources.digest(file) != sources.digest(mirror(file.as_posix())):
+                    raise RunError(f"{file.name} was edited while the experiment ran.")
+            elif place.as_posix() not in self.watched and file.stat().st_mtime < started:
+                with suppress(ValueError):  # on another drive
+                    name = Path(os.path.relpath(place, self._base)).as_posix()
+                    found[name] = sources.digest(file)
+        return found
+
+    def _failure(self, answer: dict[str, Any], mirror: Mirror) -> RunError:
+        folders = [mirror(folder.as_posix()) for folder in [Path(self.home), *self.folders]]
+        text = paths.shortener([*folders, mirror.top], usual=False)(answer["error"])
+        if "NotFoundError" in text and not self._base.is_dir():
+            text += (
+                "\nThis machine does not have your folder. --depends-on FILE sends a file along."
+            )
+        last = [line for line in answer["printed"].splitlines() if "resource_tracker" not in line]
+        if "hung" in answer and last:  # it ended without an answer
+            text += f". It last printed: {last[-1][-200:]}"
+        return RunError(text, answer.get("hung", False))
 
 
 Functions = Mapping[str, Function]
 """By stem."""
-
-
-def _timed(
-    function: Algorithm, instance: Instance, seed: int, keywords: Settings
-) -> tuple[list[list[int]], float, float]:
-    """The routes, the seconds of the search, and those of numba's compilation."""
-    given, compiling, started = copy.deepcopy(instance), [0.0], time.perf_counter()
-    with event.install_timer("numba:compiler_lock", compiling.append):
-        routes = [route for route in as_routes(function(given, seed, **keywords)) if route]
-    return routes, time.perf_counter() - started - sum(compiling), sum(compiling)
 
 
 def choose(own: Functions, name: str, settings: Settings) -> Function:
@@ -171,101 +237,24 @@ def choose(own: Functions, name: str, settings: Settings) -> Function:
     return max(named, key=lambda each: (each.bound.items() <= settings.items(), len(each.bound)))
 
 
-def is_place(text: str) -> bool:
-    """Whether a text is meant as FILE.py:NAME, and not as a label."""
-    return bool(re.search(r"\.py\b|:", text))
+def stored(folder: Path, names: Iterable[str]) -> dict[str, Function]:
+    """The functions of these names in a folder, without the content of their files."""
+    found = []
+    for name in names:
+        for path in folder.glob(f"{name}*{SUFFIX}"):
+            with suppress(ValueError, TypeError):  # a damaged one is written again
+                found += [
+                    each
+                    for each in [Function(**json.loads(path.read_bytes()))]
+                    if each.name == name
+                ]
+    return {function.stem: function for function in found}
 
 
 def load(spelt: Iterable[str]) -> Functions:
-    """The functions that came with a notebook's job."""
-    names = {label.partition("[")[0] for label in spelt}
-    files = (path for name in names for path in Path().glob(f"{name}*{SUFFIX}"))
-    found = (Function(**json.loads(path.read_bytes())) for path in files)
-    return {function.stem: function for function in found if function.name in names}
-
-
-def _find(place: str) -> tuple[Algorithm, str, str]:
-    """The function, its name and the brackets of FILE.py:NAME[KEY=VALUE]."""
-    if not (parts := re.fullmatch(r"(.+?\.py):([^[]+)(.*)", place.strip(), re.DOTALL)):
-        raise InputError(f"Name a file and a function in it, as in idea.py:mine, not {place}.")
-    file, name, text = parts.groups()
-    members = vars(_run_file(Path(file).expanduser()))
-    if name not in members:
-        nearest = suggestion(name, (key for key in members if callable(members[key])))
-        raise InputError(f"{file} defines no {quoted(name)}.{nearest}")
-    return members[name], name, text
-
-
-def _keywords(function: Any, name: str) -> tuple[list[str] | None, list[str]]:
-    """The keywords that a function takes, and those that it needs. What is unfit is refused."""
-    if not callable(function):
-        raise InputError(f"An algorithm is a label or a function, not {quoted(function)}.")
-    if not name.isidentifier():
-        raise InputError(
-            f"Records go by the function's name, and {quoted(function)} has none. "
-            "Define it with def NAME(instance, seed)."
-        )
-    try:
-        signature = inspect.signature(function)
-        filled = signature.bind_partial("instance", "seed").arguments
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must take (instance, seed): {error}.") from None
-    rest = [each for each in signature.parameters.values() if each.name not in filled]
-    named = [each for each in rest if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
-    takes_any = any(each.kind is each.VAR_KEYWORD for each in rest)
-    required = [each.name for each in named if each.default is each.empty]
-    return None if takes_any else [each.name for each in named], required
-
-
-def _bound(function: Any) -> dict[str, Any]:
-    if not isinstance(function, partial):
-        return {}
-    renamed = {f"{k}_" if k in CONVENTIONS else k: v for k, v in function.keywords.items()}
-    return renamed | ({"args": function.args} if function.args else {})
-
-
-def _stand_in(value: Any) -> str:
-    """A function's name, or else the kind of a value with the start of its fingerprint."""
-    from cvrp.study.own.packing import Survey
-
-    name = str(getattr(value, "__name__", ""))
-    return name if name.isidentifier() else f"{type(value).__name__}_{Survey(value).digest[:6]}"
-
-
-def _algorithms_in(module: str) -> Iterable[str]:
-    top, _, below = module.partition(".")
-    folder = below.partition(".")[0]
-    if top != "cvrp" or folder in ("model", "files", "show"):
-        return []
-    # Either algorithm's fingerprint covers `search`, on which both stand.
-    return {"paper": ["paper"], "search": ["paper"], "tuned": ["tuned"]}.get(folder, ALGORITHMS)
-
-
-def _run_file(path: Path) -> ModuleType:
-    """Run a file as Python would import it, so that it finds the modules beside it."""
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}).") from None
-    module = sys.modules["_algorithm_file"] = ModuleType("_algorithm_file")
-    module.__file__, folder = str(path.resolve()), str(path.resolve().parent)
-    sys.path.insert(0, folder)
-    try:
-        linecache.checkcache(module.__file__)
-        exec(compile(source, module.__file__, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {each.lineno}" for each in frames if each.filename == module.__file__]
-        place = f"{path}{lines[-1] if lines else ''}"  # a syntax error names its own line
-        raise InputError(f"{place}: {type(error).__name__}: {error}") from None
-    finally:
-        sys.path.remove(folder)
-    return module
-
-
-@cache
-def _unpickled(payload: str) -> Any:
-    """Once in each kernel, so that its helpers are compiled once."""
-    from cvrp.study.own.packing import unpickled
-
-    return unpickled(base64.b64decode(payload))
+    """The functions that came with a notebook's job, or that lie beside it in a run's folder."""
+    found = stored(Path(), {label.partition("[")[0] for label in spelt})
+    for stem, function in found.items():
+        content = {name: Path(stem + FOLDER_SUFFIX, name).read_bytes() for name in function.files}
+        found[stem] = replace(function, content=content)
+    return found

@@ -10,16 +10,10 @@ from pathlib import Path
 from cvrp.resources import PACKAGE
 
 
-def shortener(more: Iterable[Path] = ()) -> Callable[[str], str]:
-    """A function that cuts the reader's folders, and `more`, off the front of a text's paths."""
-    usual = [
-        os.getcwd(),
-        os.path.expanduser("~"),
-        tempfile.gettempdir(),
-        sys.prefix,
-        sys.base_prefix,
-    ]
-    folders = [*more, *map(Path, usual), PACKAGE.parent]
+def shortener(more: Iterable[Path] = (), usual: bool = True) -> Callable[[str], str]:
+    """A function that cuts `more`, and the `usual` folders, off the front of a text's paths."""
+    known = [os.getcwd(), os.path.expanduser("~"), tempfile.gettempdir(), sys.prefix]
+    folders = [*more, *map(Path, [*known, sys.base_prefix, str(PACKAGE.parent)] * usual)]
     forms = {form for folder in folders for form in (folder.absolute(), folder.resolve())}
     texts = {str(form) for form in forms if form != form.parent}
     texts |= {text.replace("\\", "\\\\") for text in texts}  # as JSON spells them
@@ -27,4 +21,4 @@ def shortener(more: Iterable[Path] = ()) -> Callable[[str], str]:
     # A terminal's colour code, which ends in m, may stand right before a path in a traceback.
     pattern = re.compile(rf"(?:(?<![\w.~/-])|(?<=\dm)|(?<=\\n))(?:{longest_first})(?![\w.-])")
     here = "." + os.sep
-    return lambda text: pattern.sub(".", text).removeprefix(here)
+    return lambda text: pattern.sub(".", text).removeprefix(here).replace(f'File "{here}', 'File "')

@@ -62,6 +62,14 @@ def fingerprint(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
+def failures(errors: dict[str, str]) -> list[str]:
+    """What stands in for missing records: each different error once, with its instances."""
+    names: dict[str, list[str]] = {}
+    for name, error in errors.items():
+        names.setdefault(error, []).append(name)
+    return [f"Failed: {', '.join(each)}: {error}" for error, each in names.items()]
+
+
 def as_lines(records: Iterable[Record]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(

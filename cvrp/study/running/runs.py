@@ -1,23 +1,29 @@
 """What an instance's notebook does: run each search, check it, and write its record."""
 
+import math
 import platform
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from cvrp.model.checker import check
 from cvrp.model.instance import Instance
 from cvrp.model.result import Result, judged
-from cvrp.paper import deviation
-from cvrp.study import records
-from cvrp.study.analysis import results, standing
+from cvrp.study import peers, records
 from cvrp.study.design.subjects import Subject
 from cvrp.study.design.variants import OWN, Plan, Variant, runs_of
 from cvrp.study.own import function
-from cvrp.study.records import CONVENTIONS, Record, mechanism
+from cvrp.study.records import CONVENTIONS, Record
 from cvrp.study.running import faults
 
 SHOWN = 3
+KEPT_SUFFIX = ".kept.csv"
+"""Ends the name of the file of an instance's runs that earlier requests made."""
+MOST_PRINTED = 10_000
+"""The characters that a notebook shows of what readers' functions print."""
+MOMENTS_PER_DECADE = 12
 
 
 def run_plan(
@@ -30,7 +36,8 @@ def run_plan(
     """
     journal = Path(subject.name + records.JOURNAL_SUFFIX)
     known = {record["key"]: record for record in records.read(journal)[0]}
-    found, shown = [], dict[str, Result]()
+    found, shown, room = [], dict[str, Result](), MOST_PRINTED
+    Path(subject.name + faults.SUFFIX).unlink(missing_ok=True)
     for variant, seed in runs_of(plan, function.load(plan), time_limit):
         key, drawn = variant.key(subject, seed), seed == 1 and len(shown) < SHOWN
         if drawn or key not in known:
@@ -41,8 +48,11 @@ def run_plan(
             if key not in known:
                 known[key] = record_of(subject, variant, result)
                 records.append(journal, [known[key]])
+                if variant.function and room > 0 and (printed := result.trace["printed"].strip()):
+                    print(f"{variant.label}, seed {seed}, printed:\n{printed}")
+                    room -= len(printed)
         found.append(known[key])
-    return found, shown
+    return found + records.read(Path(subject.name + KEPT_SUFFIX))[0], shown
 
 
 def _result(subject: Subject, variant: Variant, seed: int, record: Record | None) -> Result | None:
@@ -58,15 +68,20 @@ def _result(subject: Subject, variant: Variant, seed: int, record: Record | None
 
 
 def record_of(subject: Subject, variant: Variant, result: Result) -> Record:
-    instance, start, measurements = result.instance, None, {}
-    conventions = {name: getattr(instance, name) for name in CONVENTIONS}
-    usual = all(getattr(subject.instance, name) == conventions[name] for name in CONVENTIONS)
-    best_known = subject.best_known if usual else None
+    instance, start, measurements = result.instance, None, dict[str, Any]()
+    best_known = subject.best_known_for(instance)
     if variant.algorithm == "paper":
+        from cvrp.study.records import mechanism
+
         start, measurements = result.trace.start, mechanism.summarize(result.trace)
         measurements |= mechanism.probe(result) if variant.probe else {}
     elif variant.algorithm == OWN and result.violations:
         measurements = {"violations": list(result.violations)}
+    if variant.function and result.trace["read"]:
+        measurements["read"] = result.trace["read"]
+    if (variant.function or variant.time_limit) and result.history:
+        measurements["progress"] = _thinned(result)
+    is_rival = variant.function and variant.function.is_rival
     over = len(result.routes) - (instance.vehicles or len(result.routes))
     return {
         "format": records.FORMAT,
@@ -86,12 +101,37 @@ def record_of(subject: Subject, variant: Variant, result: Result) -> Record:
         "checksum": subject.checksum,
         "code": variant.code,
         "key": variant.key(subject, result.seed),
-        "conventions": conventions,
+        "conventions": conventions_of(subject, instance),
         "parameters": result.parameters,
         "measurements": measurements,
-        "versions": versions(),
+        "versions": versions()
+        | (peers.versions(variant.label.partition("[")[0]) if is_rival else {}),
         "routes": result.routes,
     }
+
+
+def conventions_of(subject: Subject, instance: Instance) -> dict[str, Any]:
+    names = [*CONVENTIONS, *["capacity"] * subject.other_capacity]
+    return {name: getattr(instance, name) for name in names}
+
+
+def _thinned(result: Result) -> list[list[float]]:
+    """Seconds and cost: the first solution, and the last of each step on a logarithmic clock."""
+    earliest = max(result.seconds, 1e-3) / 1000
+    steps = {
+        math.floor(MOMENTS_PER_DECADE * math.log10(max(each.seconds, earliest))): each
+        for each in result.history
+    }
+    kept = dict.fromkeys([result.history[0], *steps.values()])
+    return [[round(each.seconds, 4), round(each.cost, 4)] for each in kept]
+
+
+def under(record: Record, instance: Instance) -> Instance:
+    """The instance under the conventions that a record states."""
+    stated = {name: record["conventions"][name] for name in CONVENTIONS}
+    if all(getattr(instance, name) == stated[name] for name in stated):
+        return instance
+    return replace(instance, **stated, fewest_vehicles=False)
 
 
 def is_sound(record: Record, instance: Instance) -> bool:
@@ -106,24 +146,25 @@ def is_sound(record: Record, instance: Instance) -> bool:
 
 
 def _gap(cost: float, feasible: bool, best_known: float | None) -> float | None:
+    from cvrp.paper import deviation
+
     return round(deviation(cost, best_known), 6) if best_known and feasible else None
 
 
 def recheck(subject: Subject, plan: Plan, found: list[Record]) -> str:
     """Raise unless every record is sound, and say what was checked."""
+    from cvrp.study.analysis import results, standing
+
     failed = faults.noted(subject.name)
-    missing = {(fault.label, fault.seed) for fault in failed}
+    accounted = {(run["algorithm"], run["seed"]) for run in found} | {each[:2] for each in failed}
     own = function.load(plan)
-    made = [
-        variant
-        for label, seeds in plan.items()
-        for variant in [Variant.parse(label, own)]
-        for seed in range(1, seeds + 1)
-        if (label, seed) not in missing
-    ]
-    for variant, record in zip(made, found, strict=True):
-        if not is_sound(record, variant.applied(subject.instance)):
-            run = f"{variant.label}, seed {record['seed']}"
+    for label, seeds in plan.items():
+        label = Variant.parse(label, own).label
+        if missing := [seed for seed in range(1, seeds + 1) if (label, seed) not in accounted]:
+            raise RuntimeError(f"There is no record of {label}, seed {missing[0]}.")
+    for record in found:
+        if not is_sound(record, under(record, subject.instance)):
+            run = f"{record['algorithm']}, seed {record['seed']}"
             raise RuntimeError(f"The record of {run}, fails the checker.")
     infeasible = sum(not record["feasible"] for record in found)
     lines = [

@@ -12,7 +12,8 @@ from typing import Any
 
 from cvrp.model.errors import InputError
 from cvrp.show.display import say
-from cvrp.study.running.notebooks import Job, Kernel, Output, execute_alone
+from cvrp.study.running.kernel import Kernel, execute_alone
+from cvrp.study.running.notebooks import Job, Output
 
 Workers = Callable[[list[Job]], Iterator[Output]]
 """Runs jobs, and yields each one's output as it finishes."""

@@ -1,9 +1,16 @@
 """The report on a reader's runs, against figures worked by hand."""
 
+import shutil
+import subprocess
+
+import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 
-from cvrp.study.analysis import repeats, report, tables
+from cvrp.study.analysis import charts, remarks, repeats, report, results, statistics, tables
+from cvrp.study.design import studies
+from cvrp.study.running import solutions
 
 
 @pytest.fixture
@@ -31,17 +38,59 @@ def test_every_pair_is_compared_without_a_known_optimum(runs):
     assert found["instances"].loc[("b", "one"), "seconds"] == 10
 
 
-def test_the_files_are_plain_latex_and_none_is_left_from_an_earlier_request(runs, tmp_path):
-    report.export(runs, tmp_path)
-    text = (tmp_path / "pairs.tex").read_text()
-    assert r"a[my\_size=2] & b & 0 & 2 & $-$100 ($-$100, $-$100)" in text
-    assert r"Length (\%)" in text and "rule" not in text and text.isascii()
-    report.export(runs[runs["algorithm"] == "b"], tmp_path)
-    assert {path.name for path in tmp_path.iterdir()} == {
-        "summary.tex",
-        "instances.tex",
-        "runs.pdf",
-    }
+def test_the_usual_table_has_best_mean_and_deviation(runs, tmp_path):
+    twice = pd.concat([runs, runs.assign(seed=2, cost=runs["cost"] + 2)], ignore_index=True)
+    report.export(twice.assign(best_known=9.0), tmp_path, titles={"b": "Ours"})
+    text = (tmp_path / "instances.tex").read_text()
+    assert r"t\_wo & 9 & 33 & 34.0 & 1.4 & 30 & 31.0 & 1.4 & -- & -- (2) & -- \\" in text
+    assert r"\multicolumn{3}{c}{Ours}" in text
+
+
+def test_mean_ranks_and_friedmans_test_are_scipys(runs):
+    assert list(report.frames(runs)["summary"]["mean_rank"]) == [2, 1, 3]
+    costs = np.random.default_rng(1).integers(1, 4, (12, 4))
+    rows = [(row, column, cost) for (row, column), cost in np.ndenumerate(costs)]
+    tied = pd.DataFrame(rows, columns=["instance", "algorithm", "cost"]).assign(feasible=True)
+    expected = scipy.stats.friedmanchisquare(*costs.T)
+    assert statistics.friedman(statistics.ranks(tied)) == pytest.approx(tuple(expected))
+
+
+def test_a_curve_is_the_mean_gap_once_every_run_has_a_solution(runs):
+    runs = runs.assign(parameters='{"time_limit":10}', seconds=10.0)
+    moments = ['{"progress":[[1,20],[5,1]]}', '{"progress":[[2,45]]}']
+    runs.loc[runs["algorithm"] == "b", "measurements"] = moments
+    found, missing = charts.curves(runs)
+    at = np.searchsorted(charts.SHARES, [0.15, 0.3, 0.6, 1])
+    assert list(found["b"][at]) == pytest.approx([np.nan, 75, 25, 0], nan_ok=True)
+    assert missing == {"a[my_size=2]": "no progress reported", "cheat": "no feasible run"}
+
+
+def test_too_few_vehicles_are_explained_with_the_remedy(runs):
+    short = runs.assign(feasible=False, fleet_miss=1, vehicles_used=7, conventions='{"vehicles":8}')
+    (said,) = remarks.on_conventions(short, str)
+    assert "7 routes on one, where exactly 8" in said and "--set exact_fleet=false" in said
+    assert not [*remarks.on_conventions(short.assign(vehicles_used=9), str)]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_tables_of_71_instances_and_five_algorithms_fit_the_article_class(tmp_path):
+    stored = results.only(results.load(), studies.ABLATION[2:]).query("seed <= 2")
+    odd = ["mine[" + "a_long_keyword=1," * 9 + "]", "W" * 40, "β & Łódź <#1> 100%", "[x]^~\\"]
+    stored = stored.assign(cost=1234 * stored["cost"], instance=stored["instance"] + "-MW" * 4)
+    report.export(stored, tmp_path, ["A_1"], dict(zip(studies.ABLATION[2:], odd, strict=False)))
+    inputs = r"\input{summary}\input{instances}\begin{table}\input{pairs}\end{table}"
+    source = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (tmp_path / "paper.tex").write_text(source + inputs + r"\end{document}")
+    command = ["pdflatex", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0 and b"Overfull" not in done.stdout, done.stdout
+
+
+def test_every_label_has_a_folder_that_windows_allows():
+    names = solutions.folder_names({"mine[a=1]", "aux", "m[f='c:/x?']", "m[f='c:/x*']", "M", "m"})
+    assert names["mine[a=1]"] == "mine[a=1]" and names["aux"].startswith("aux-")
+    assert len({name.lower() for name in names.values()}) == 6
+    assert not {*'<>:"/\\|?*'} & {*"".join(names.values())}
 
 
 def test_an_overrun_is_named(runs, capsys):

@@ -131,3 +131,12 @@ def test_a_readers_runs_are_outdated_by_the_code_that_both_algorithms_share(
     before = code("tuned", False)
     (package / file).write_text((package / file).read_text("utf-8") + "EDITED = 1\n", "utf-8")
     assert code("tuned", False) != before
+
+
+def test_the_best_known_is_kept_only_where_a_change_cannot_affect_it(benchmark_folder):
+    tight, loose = subjects.select(["A-n32-k5", "P-n55-k8"])
+    at_most = Variant.parse("paper[exact_fleet=false]").applied
+    assert [each.best_known_for(at_most(each.instance)) for each in (tight, loose)] == [784, None]
+    assert tight.best_known_for(replace(tight.instance, vehicles=6)) is None
+    same, other = (subjects.select(["A-n32-k5"], capacity)[0] for capacity in (100, 200))
+    assert (same.best_known, other.best_known, other.other_capacity) == (784, None, True)

@@ -1,25 +1,52 @@
 """A reader's function: what makes its runs stale, and what is refused."""
 
 import functools
-import os
-import subprocess
-import sys
 import threading
+import time
 
-import numba
 import numpy as np
 import pytest
 
 import cvrp
 from cvrp.study.design import subjects, variants
-from cvrp.study.own.function import Function
+from cvrp.study.own import finding
+from cvrp.study.own.packing import Survey
 from cvrp.study.running import api
 
 IDEA = """
-import dataclasses, functools
-import numba, numpy as np
 import helpers
 from cvrp.paper import cut
+
+def mine(instance, seed, extra=60):
+    from later import late
+    return [[helpers.far(), late]]
+
+if __name__ == "__main__":
+    print(90)
+"""
+FILES = {"idea.py": IDEA, "helpers.py": "def far():\n    return 70\n", "later.py": "late = 80"}
+
+
+@pytest.fixture
+def idea(tmp_path):
+    def load(old="", new=""):
+        for name, text in FILES.items():
+            (tmp_path / name).write_text(text.replace(old, new))
+        return finding.given(f"{tmp_path / 'idea.py'}:mine")[0]
+
+    return load
+
+
+def test_an_edit_to_any_file_that_it_imports_changes_the_digest_and_no_comment_does(idea):
+    usual = idea().digest
+    assert usual not in {idea(old, "99").digest for old in ("60", "70", "80")}
+    assert idea("):\n", '):  # A comment.\n\n    "Words."\n').digest == usual
+    assert idea("90", "99").digest == usual
+
+
+CELL = """
+import dataclasses, functools
+import numba, numpy as np
 
 WEIGHTS, NAMES, UNUSED = np.array([1.0, 2.0]), {"a", "b", "c", "d"}, 1
 
@@ -43,54 +70,26 @@ def closure(step):
 shift = closure(50)
 
 def mine(instance, seed, extra=60):
-    cut, WEIGHTS, NAMES, compiled(1), remembered(2), Settings().more(), shift(1), helpers.far()
-    instance.UNUSED if seed < 0 else None
-    return [[customer] for customer in instance.customers]
+    WEIGHTS, NAMES, compiled(1), remembered(2), Settings().more(), shift(1), instance.UNUSED
 """
-HELPERS = "def far():\n    return 70\n"
 
 
-@pytest.fixture
-def idea(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-
-    def load(old="", new=""):
-        (tmp_path / "idea.py").write_text(IDEA.replace(old, new))
-        (tmp_path / "helpers.py").write_text(HELPERS.replace(old, new))
-        try:
-            return Function.given(f"{tmp_path / 'idea.py'}:mine")[0]
-        finally:
-            sys.modules.pop("helpers", None)
-
-    return load
+def digest_of_cell(old="", new=""):
+    names = {"__name__": "__main__"}
+    exec(CELL.replace(old, new), names)
+    return Survey(names["mine"], {}).digest
 
 
-@pytest.mark.parametrize("old", ["10", "20", "30", "40", "50", "60", "70", "2.0", '"d"'])
-def test_an_edit_to_anything_that_it_reaches_changes_the_digest(idea, old):
-    assert idea(old, "99").digest != idea().digest
+@pytest.mark.parametrize("old", ["10", "20", "30", "40", "50", "60", "2.0", '"d"'])
+def test_an_edit_to_anything_that_a_cell_reaches_changes_the_digest(old):
+    assert digest_of_cell(old, "99") != digest_of_cell()
 
 
 @pytest.mark.parametrize(
     ("old", "new"), [("def mine", "# A comment.\n\ndef mine"), ('"d"}, 1', '"d"}, 2')]
 )
-def test_other_edits_do_not(idea, old, new):
-    assert idea(old, new).digest == idea().digest
-
-
-def test_another_process_finds_the_same_digest_and_runs_it_without_its_files(idea, tmp_path):
-    function = idea()
-    (tmp_path / "mine.algorithm.json").write_text(function.to_json(publish=True))
-    script = """
-import os, sys, cvrp
-from cvrp.study.own import function
-print(function.Function.given("idea.py:mine")[0].digest)
-os.remove("idea.py"), os.remove("helpers.py"), sys.modules.pop("helpers")
-sys.modules.pop("_algorithm_file")
-print(len(function.load(["mine"])["mine"].solve(cvrp.read("scattered-15"), 1).routes))
-"""
-    environment = os.environ | {"PYTHONHASHSEED": "123"}
-    said = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
-    assert said.decode().split() == [function.digest, "15"]
+def test_other_edits_do_not(old, new):
+    assert digest_of_cell(old, new) == digest_of_cell()
 
 
 def test_a_key_follows_the_package_code_that_the_function_uses(idea, monkeypatch):
@@ -138,40 +137,18 @@ def test_keywords_reach_a_function_from_a_partial_a_sweep_and_the_time_limit():
     }
 
 
-def warming(instance, seed, time_limit):
-    was_compiled = bool(COLD.signatures)
-    return [[COLD(int(was_compiled))]]
-
-
-COLD = numba.njit(lambda x: x + 1)
-
-
-def test_compilation_takes_nothing_from_a_time_limit():
-    assert Function.of(warming).solve(cvrp.read("scattered-15"), 1, time_limit=1e-3).routes == [[2]]
-
-
 def staged(instance, seed, time_limit):
-    """Its time is up once a stage has had to compile, so each call reaches one stage more."""
-    for reached, stage in enumerate(STAGES, 1):
-        if not stage.signatures:
-            return [[stage(reached)]]
-    return [[10]]
+    """It compiles twice, for far longer than its limit, and asks its own clock what is left."""
+    import numba
+
+    end = time.monotonic() + time_limit
+    numba.njit(lambda x: np.sort(x)[0])(np.arange(3)), numba.njit(lambda x: +x)(1)
+    return [[1 + (time.monotonic() < end)]]
 
 
-STAGES = [numba.njit(lambda x: x), numba.njit(lambda x: +x)]
-
-
-def test_nor_does_the_compilation_of_a_helper_that_the_first_try_never_reached():
-    assert Function.of(staged).solve(cvrp.read("scattered-15"), 1, time_limit=1e-3).routes == [[10]]
-
-
-def forever_cold(instance, seed, time_limit):
-    return [[numba.njit(lambda: 3)()]]
-
-
-def test_a_function_that_compiles_on_every_call_still_ends():
-    made = Function.of(forever_cold).solve(cvrp.read("scattered-15"), 1, time_limit=1e-3)
-    assert made.routes == [[3]]
+def test_compilation_takes_nothing_from_a_time_limit_or_the_time_on_record():
+    made = finding.given(staged)[0].solve(cvrp.read("scattered-15"), 1, time_limit=0.6)
+    assert made.routes == [[2]] and made.seconds < 0.6
 
 
 def untimed(instance, seed):
@@ -183,11 +160,8 @@ def test_a_function_that_cannot_be_told_the_time_limit_is_refused(tmp_path):
         cvrp.reproduce("scattered-15", 1, tmp_path, algorithms=[untimed], time_limit=1)
 
 
-LOCK = threading.Lock()
-
-
-def locked(instance, seed):
-    return LOCK
+def locked(instance, seed, lock):
+    return []
 
 
 def paper(instance, seed):
@@ -205,12 +179,16 @@ def paper(instance, seed):
         (paper, "called 'paper' too"),
         (len, r"must take \(instance, seed\)"),
         (3, "a label or a function"),
-        (locked, "cannot be sent.*lock"),
+        (functools.partial(locked, lock=threading.Lock()), "cannot be sent.*lock"),
         ("idea.py", "as in idea.py:mine"),
         ("absent.py:mine", "absent.py cannot be read"),
         ("idea.py:mien", "Did you mean 'mine'"),
-        ("raises.py:mine", "raises.py, line 2: ZeroDivisionError"),
-        ("garbled.py:mine", "SyntaxError.*line 1"),
+        ("raises.py:mine", "^raises.py, line 2: ZeroDivisionError"),
+        ("garbled.py:mine", "SyntaxError.*garbled.py, line 1"),
+        ("exits.py:mine", "Python crashed, with exit status 3"),
+        ("eager.py:mine", "under `if __name__"),
+        ("hidden/idea.py:mine", "cvrp.py hides the package cvrp.* Rename"),
+        ("pyvrp", "pyvrp needs"),
     ],
 )
 def test_what_is_no_algorithm_is_refused_before_anything_is_written(
@@ -220,6 +198,11 @@ def test_what_is_no_algorithm_is_refused_before_anything_is_written(
     (tmp_path / "idea.py").write_text("def mine(instance, seed, size): ...")
     (tmp_path / "raises.py").write_text("\n1 / 0")
     (tmp_path / "garbled.py").write_text("def mine(")
+    (tmp_path / "exits.py").write_text("import os; os._exit(3)")
+    (tmp_path / "eager.py").write_text("import cvrp; cvrp.reproduce()")
+    (tmp_path / "hidden").mkdir()
+    (tmp_path / "hidden/cvrp.py").write_text("def split(): ...")
+    (tmp_path / "hidden/idea.py").write_text("from cvrp import split")
     with pytest.raises(cvrp.InputError, match=message):
         cvrp.reproduce("scattered-15", 1, "out", algorithms=[algorithm])
     assert not (tmp_path / "out").exists()

@@ -103,12 +103,56 @@ def test_half_written_and_altered_work_is_redone(undisturbed, finished, capsys):
     assert "1 damaged line" in capsys.readouterr().err
 
 
-def test_other_parameters_are_run_and_the_earlier_runs_are_not_lost(finished):
+def test_other_parameters_are_run_and_the_earlier_runs_are_kept(finished):
     done = reproduce(NAMES[0], 2, finished, algorithms=["paper"], hms=30)
     assert done.kept == 0
     assert set(done.results["algorithm"]) == {"paper[hms=30]"}
     assert json.loads(done.results["parameters"][0])["hms"] == 30
-    assert len(pd.read_csv(finished / "superseded.csv")) == 4
+    assert len(pd.read_csv(finished / "results.csv")) == 14
+    assert set(done.tables["summary"].index) == {*LABELS, "paper[hms=30]"}
+    assert not (finished / "superseded.csv").exists()
+
+
+def test_another_time_limit_supersedes_runs_which_return_when_asked_for(finished, capsys):
+    done = reproduce(NAMES[0], 1, finished, algorithms=["paper"], time_limit=0.01)
+    assert "2 run(s) of paper moved to superseded.csv, as its time limit" in capsys.readouterr().err
+    assert (
+        "The time limits were not equal: Charitable none; Literal 0.01 s or none"
+        in done.summary.replace("\n", " ")
+    )
+    assert reproduce(NAMES[0], 2, finished, algorithms=["paper"]).kept == 2
+
+
+def test_a_request_with_nothing_to_do_imports_no_heavy_library(finished):
+    program = (
+        f"import sys, cvrp; print(cvrp.reproduce({NAMES}, 2, '.', algorithms={LABELS}).summary)\n"
+        "assert not {'pandas', 'matplotlib', 'papermill', 'IPython'} & sys.modules.keys()"
+    )
+    assert b"Charitable" in subprocess.check_output([sys.executable, "-c", program], cwd=finished)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such limit")
+@pytest.mark.parametrize(("hard", "jobs"), [(256, 4), (1024, 10)])
+def test_the_jobs_keep_within_the_limit_on_open_files(hard, jobs):
+    program = f"""
+import os, resource
+from cvrp.study import machine
+resource.setrlimit(resource.RLIMIT_NOFILE, (256, {hard}))
+jobs = machine.allowed_jobs(10)
+print(jobs, len([os.dup(1) for _ in range(jobs * machine.KERNEL_FILES)]))
+"""
+    assert int(subprocess.check_output([sys.executable, "-c", program]).split()[0]) == jobs
+
+
+def test_a_selector_loop_is_chosen_before_a_kernel_starts(monkeypatch):
+    """Windows's usual loop makes pyzmq warn."""
+    from cvrp.study.running import kernel, notebooks
+
+    steps = []
+    monkeypatch.setattr(kernel, "ensure_event_loop", lambda **choice: steps.append(choice))
+    monkeypatch.setattr(kernel.Kernel, "_run", lambda *_: steps.append("start"))
+    kernel.execute_alone(notebooks.Job("name", "", {}, {}, "", 60))
+    assert steps == [{"prefer_selector_loop": True}, "start"]
 
 
 def test_a_failing_and_a_hanging_notebook_do_not_stop_the_others(tmp_path):
