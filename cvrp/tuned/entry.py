@@ -1,5 +1,6 @@
 """From a problem to the search and back: defaults, compilation and numbering."""
 
+import math
 from dataclasses import asdict
 from functools import cache
 from importlib import import_module
@@ -11,6 +12,7 @@ from cvrp.model.geometry import Geometry
 from cvrp.model.instance import Instance
 from cvrp.search.budget import Budget, Outcome
 from cvrp.search.problem import Problem, Routes
+from cvrp.tuned.construction.packing import vehicles_to_pack
 from cvrp.tuned.options import Options
 from cvrp.tuned.representation.distances import Table, computed
 from cvrp.tuned.representation.harmony import to_routes, to_tour
@@ -43,11 +45,15 @@ def search(
         import_module("scipy.spatial")  # Loading code is no part of the search's time.
     with budget.running():
         model, order = build_model(problem)
-        run = Run(model, settings, problem.vehicles, budget, seed, workers, fewest_routes)
+        fleet = problem.vehicles
+        if fewest_routes is not None and model.max_length == math.inf:
+            fleet = min(fleet or problem.size, vehicles_to_pack(model))
+        run = Run(model, settings, fleet, budget, seed, workers, fewest_routes)
         search_from(run, None if start is None else to_tour(start, order))
+        run.pack(run.best)
     trace = [
-        (iteration, harmony.cost, problem.to_positions(to_routes(harmony.tour, order)))
-        for iteration, harmony in run.improvements
+        (iteration, each.cost + model.handling, problem.to_positions(to_routes(each.tour, order)))
+        for iteration, each in run.improvements
     ]
     routes = to_routes(run.best.tour, order)
     return Outcome(routes, asdict(settings), trace if settings.trace else None)

@@ -15,6 +15,7 @@ import numpy as np
 
 from cvrp.search.budget import Budget
 from cvrp.search.rng import bits, new_state
+from cvrp.tuned.construction.packing import packed
 from cvrp.tuned.local_search.improve import Draft, Improved, Learnt, Schedule, improve
 from cvrp.tuned.options import Options
 from cvrp.tuned.representation.harmony import Harmony, route_count
@@ -123,8 +124,18 @@ class Run:
                 self.improvements.append((self.done, harmony))
         # A cheap solution with a vehicle too many has not met the target.
         self.budget.target = self._target if self.fleet_to_aim_at() is None else None
-        going_on = self.budget.report(self.done, math.inf if self.best.excess else self.best.cost)
+        cost = math.inf if self.best.excess else self.best.cost + self.model.handling
+        going_on = self.budget.report(self.done, cost)
         self.going_on = self.going_on and going_on
+
+    def pack(self, harmony: Harmony) -> Harmony | None:
+        """If nothing feasible is known, make a tour so by packing, and offer it."""
+        # A coarse search does better to hand on good routes with overloads.
+        if not self.best.excess or self.fleet is None or isinstance(self.budget, _Part):
+            return None
+        if found := packed(self.model, harmony.tour, self.fleet):
+            self.offer(found)
+        return found
 
     def fleet_to_aim_at(self) -> int | None:
         """A smaller fleet than the best tour's, if the fewest vehicles are still being sought."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.tuned.local_search.fleet import NOBODY, draining, fitted, packing
+from cvrp.tuned.local_search.fleet import NOBODY, draining, fitted, gathering
 from cvrp.tuned.local_search.improve import Improved, Learnt, Schedule, power
 from cvrp.tuned.representation.harmony import Harmony, mean_leg, mean_stops, route_count
 from cvrp.tuned.representation.model import Model
@@ -21,14 +21,16 @@ RENT_RISE_IF_LIMITED = 15.0
 SHORT_DRAINING, LONG_DRAINING = 0.3, 0.95
 """Shares of the cooling. What is then left of those routes is forced into the others. A price
 mends the overload well, but hard limits seldom do, and nor does a price on length."""
-PACKING_SHARE = 0.6
-"""Of the cooling, in which the routes of a clustered problem are pushed to fill up."""
+GATHERING_SHARE = 0.6
+"""Of the cooling, in which many routes through clusters are pushed to fill up. Among few routes,
+that spoils a good layout more often than it saves a vehicle."""
 TIGHT_FILL = 0.99
 """A fleet so full can hardly be reached without overloads on the way."""
 MENDING_PRICE = 10.0
 """In mean legs. At much less, overloads drift far from the depot, and the room stays near it."""
 SHRINKING, SHRINKING_IF_TIGHT = 0.85, 0.6
 """Shares of the cooling in which to save ever more vehicles, if the fewest are sought."""
+LATE_IN_COOLING, LATE_IN_RUN = 0.75, 0.3
 LEARNING = 8.0
 """Over the stops on a route. On long routes, recipes would evolve into idle little changes."""
 
@@ -73,13 +75,20 @@ class Chain:
             rent = FIRST_RENT * leg * power(rise, drained)
             return Job(draining(model, tour, focus, fleet, rent), schedule, self.learnt)
         draft = fitted(model, tour, NOBODY, focus, fleet)
-        packs = model.clustered and not model.exact_fleet and step.end < PACKING_SHARE
-        if packs and not len(draft.missing):
-            draft = packing(model, draft)
+        gathers = model.clustered and self.hard and not model.exact_fleet
+        if gathers and step.end < GATHERING_SHARE and not len(draft.missing):
+            draft = gathering(model, draft)
         if self.hard and tight and (len(draft.missing) or self.last.excess):
             price = max(self.learnt.load_price, MENDING_PRICE * leg / model.spacing)
             return Job(draft, schedule._replace(hard=False), self.learnt._replace(load_price=price))
         return Job(draft, schedule, self.learnt)
+
+    def pack_if_late(self, run: Run, step: Slice) -> None:
+        """Give up mending the overloads while there is still time to shorten a packed tour."""
+        late = step.begin >= LATE_IN_COOLING and run.done >= LATE_IN_RUN * run.horizon()
+        if late and (found := run.pack(self.last)):
+            self.last = self.best = found
+            self.hard = True
 
     def _drained(self, model: Model, step: Slice, tight: bool, optional: bool) -> float:
         """How much of the time for draining surplus routes will have passed after a slice."""

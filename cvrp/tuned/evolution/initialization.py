@@ -10,8 +10,8 @@ from cvrp.tuned.districts import district_count, divide, shares_of_fleet
 from cvrp.tuned.evolution.chain import Chain, Slice
 from cvrp.tuned.local_search.improve import Improved, Learnt
 from cvrp.tuned.local_search.recipes import first_recipes
-from cvrp.tuned.representation.harmony import Harmony, mean_stops, route_count
-from cvrp.tuned.run import Run
+from cvrp.tuned.representation.harmony import Harmony, mean_leg, mean_stops, route_count
+from cvrp.tuned.run import Job, Run
 
 LONGEST_SLICE = 16_000
 """Iterations between two looks at the clock and at Ctrl-C."""
@@ -28,6 +28,8 @@ TIGHTER_EVERY = 4
 """Every so many harmonies, one tries to do with a vehicle fewer."""
 HARD_TURNS = (1, 2)
 """Among those, the ones with hard limits even if routes are few: neither rule suits every case."""
+PRICE_IF_CLUSTERED = 30.0
+"""In mean legs, to start with. At a price in spacings, one vehicle would take a whole village."""
 HEATS = (1.0, 2.0, 0.5)
 """Harmonies take turns to start at these multiples of the heat, and so end up less alike."""
 
@@ -57,6 +59,9 @@ def _chain(run: Run, start: Harmony, number: int, hot: float, cold: float) -> Ch
     many = route_count(start.tour) > MANY_ROUTES and not run.model.exact_fleet
     hard = hard or many or run.customers > LARGEST_WHOLE
     learnt = run.learnt._replace(recipes=first_recipes(mean_stops(start.tour) >= LONG_ROUTE))
+    if run.model.clustered:
+        leg = mean_leg(run.model, start.tour) / run.model.spacing
+        learnt = learnt._replace(load_price=max(learnt.load_price, PRICE_IF_CLUSTERED * leg))
     return Chain(hot * HEATS[number % len(HEATS)], cold, fleet, hard, learnt, start)
 
 
@@ -80,12 +85,14 @@ def _slices(run: Run, span: float, jobs: int, customers: int) -> Iterator[Slice]
 
 def _side_by_side(run: Run, chains: list[Chain], span: float) -> None:
     """The chains take turns, and a worker that ends one's slice goes straight on to another's."""
-    jobs = (
-        chain.job(run, step, chain.last.tour, chain.fleet_in(run, step))
-        for step in _slices(run, span, len(chains), run.customers)
-        for chain in chains
-    )
-    for chain, improved in zip(cycle(chains), run.results(jobs, len(chains))):
+
+    def jobs() -> Iterator[Job]:
+        for step in _slices(run, span, len(chains), run.customers):
+            for chain in chains:
+                chain.pack_if_late(run, step)
+                yield chain.job(run, step, chain.last.tour, chain.fleet_in(run, step))
+
+    for chain, improved in zip(cycle(chains), run.results(jobs(), len(chains))):
         _advance(run, chain, improved)
 
 
@@ -93,6 +100,7 @@ def _in_districts(run: Run, chain: Chain, span: float) -> None:
     """The workers share one chain, and each anneals a different district of its tour."""
     model, count = run.model, district_count(chain.last.tour, run.workers)
     for step in _slices(run, span, count, run.customers // count):
+        chain.pack_if_late(run, step)
         tours = divide(model, chain.last.tour, count, run.rng)
         fleets = shares_of_fleet(model, tours, chain.fleet_in(run, step))
         jobs = [chain.job(run, step, *share) for share in zip(tours, fleets, strict=True)]

@@ -8,7 +8,7 @@ from cvrp.tuned.representation.model import NEAREST, Model
 
 SPARE_VEHICLES = 2
 """Offered to each annealing, where the fleet allows, so that it can open routes."""
-PACKING_RENT = 3.0
+GATHERING_RENT = 3.0
 """At most, as a multiple of a customer's share of its route's length."""
 NOBODY = np.zeros(0, np.uint32)
 
@@ -41,13 +41,13 @@ def draining(model: Model, tour: np.ndarray, focus: np.ndarray, fleet: int, rent
     return Draft(np.r_[tour[rented], tour[~rented]], NOBODY, focus, routes, rents)
 
 
-def packing(model: Model, draft: Draft) -> Draft:
+def gathering(model: Model, draft: Draft) -> Draft:
     """Emptier routes charge more. Within a cluster, nothing else gathers the room in one route."""
     tour, numbers = draft.tour, route_numbers(draft.tour)
     lengths = np.bincount(numbers, legs_of(model, tour))
     room = 1 - np.bincount(numbers, model.customers["demand"][tour]) / model.capacity
     fares = lengths * model.mean_demand / model.capacity
-    return draft._replace(rents=PACKING_RENT * fares * np.sqrt(np.maximum(room, 1e-9)))
+    return draft._replace(rents=GATHERING_RENT * fares * np.sqrt(np.maximum(room, 1e-9)))
 
 
 def in_emptiest_routes(model: Model, tour: np.ndarray, count: int) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from cvrp.model.geometry import Geometry
 from cvrp.search.problem import Problem
 from cvrp.tuned.representation.distances import Distances, Table, computed, tabulated
+from cvrp.tuned.representation.handling import take_out_handling
 from cvrp.tuned.representation.neighbours import far_partners, nearest_neighbours, spatial_order
 
 LARGEST_TABLE = 1500
@@ -44,25 +45,32 @@ class Model(NamedTuple):
     """The usual distance between neighbours. Temperatures are multiples of it."""
     mean_demand: float
     clustered: bool
+    handling: float = 0.0
+    """What every tour costs beyond its legs, having been taken out of a matrix."""
 
 
 def build_model(problem: Problem) -> tuple[Model, np.ndarray]:
     """Return the model, and the problem's number for each of its nodes."""
     source, size = problem.source, problem.size
     distances: Distances
+    handling = np.zeros(size)
     if isinstance(source, Geometry) and size >= SMALLEST_TREE:
         order = spatial_order(source.points)
         source = source._replace(points=source.points[order])
         distances = tabulated(source) if size <= LARGEST_TABLE else computed(source)
         neighbours = nearest_neighbours(source)
     else:
-        order, distances = np.arange(size), Table.of(problem.distance_matrix())
+        order, matrix = np.arange(size), problem.distance_matrix()
+        if not isinstance(source, Geometry):
+            handling = take_out_handling(matrix)
+        distances = Table.of(matrix)
         neighbours = nearest_neighbours(distances)
     # A tenth of the checker's slack, so that rounding errors cannot carry a route past it.
     limit = math.inf if problem.max_route_length is None else problem.max_route_length * (1 + 1e-10)
     rules = int(problem.capacity), limit, bool(problem.exact_fleet)
-    demands, services = problem.demands[order], problem.service_times[order]
-    return assemble(distances, neighbours, demands, services, *rules), order
+    demands, services = problem.demands[order], problem.service_times[order] + handling
+    model = assemble(distances, neighbours, demands, services, *rules)
+    return model._replace(handling=math.fsum(handling)), order
 
 
 def kind_of_distances(problem: Problem) -> type:
@@ -81,6 +89,7 @@ def assemble(
     exact_fleet: bool,
 ) -> Model:
     spacing = spacing_of(distances, neighbours)
+    clustered = _is_clustered(distances, neighbours, spacing)
     customers = np.zeros(len(demands), CUSTOMER)
     customers["demand"], customers["service"] = demands, services
     customers["heat"] = _heats(distances, neighbours, spacing)
@@ -89,13 +98,13 @@ def assemble(
         distances=distances,
         customers=customers,
         neighbours=neighbours,
-        partners=far_partners(distances, demands, capacity),
+        partners=far_partners(distances, demands, capacity, clustered),
         capacity=capacity,
         max_length=max_length,
         exact_fleet=exact_fleet,
         spacing=spacing,
         mean_demand=max(1.0, int(demands.sum()) / (len(demands) - 1)),
-        clustered=_is_clustered(distances, neighbours, spacing),
+        clustered=clustered,
     )
 
 

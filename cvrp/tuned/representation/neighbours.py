@@ -5,8 +5,9 @@ import numpy as np
 from cvrp.tuned.representation.distances import Distances, Table
 
 NEIGHBOURS = 40
-PARTNERS, SAMPLE = 16, 48
-"""Each partner is the best of a sample of this many customers."""
+PARTNERS = 16
+SAMPLES, SAMPLES_IF_CLUSTERED = (48,), (3, 6, 12, 24)
+"""Each partner is the best of so many customers. The best of many is in the same village."""
 ON_THE_WAY = 0.9
 """How much of a trip is free because it leads towards the depot, or straight away from it."""
 FILLING = 0.3
@@ -35,23 +36,33 @@ def spatial_order(points: np.ndarray) -> np.ndarray:
     return np.r_[0, 1 + KDTree(_nudged(points)[1:], leafsize=4).indices]
 
 
-def far_partners(distances: Distances, demands: np.ndarray, capacity: int) -> np.ndarray:
+def far_partners(
+    distances: Distances, demands: np.ndarray, capacity: int, clustered: bool
+) -> np.ndarray:
     """(n, k): customers, however far away, that each could share a route with at little cost."""
+    samples = SAMPLES_IF_CLUSTERED if clustered else SAMPLES
+    count = PARTNERS // len(samples)
+    return np.hstack([_partners(distances, demands, capacity, count, each) for each in samples])
+
+
+def _partners(
+    distances: Distances, demands: np.ndarray, capacity: int, count: int, sample: int
+) -> np.ndarray:
     size = len(demands)
     nodes, shares = np.arange(size), demands / capacity
     from_depot = distances.between(np.zeros_like(nodes), nodes)
     wheel = np.cumsum(shares[1:] + 1e-9)
-    partners = np.empty((size, PARTNERS), np.uint32)
+    partners = np.empty((size, count), np.uint32)
     for rows in np.array_split(nodes, 1 + size // 16):
-        spins = (rows[0] * PARTNERS * SAMPLE + np.arange(PARTNERS * SAMPLE)) * _GOLDEN[0] % 1
+        spins = (rows[0] * count * sample + np.arange(count * sample)) * _GOLDEN[0] % 1
         drawn = 1 + np.searchsorted(wheel, spins * wheel[-1])
         row = rows[:, None]
         detours = distances.between(row, drawn)
         detours -= ON_THE_WAY * np.abs(from_depot[row] - from_depot[drawn])
         fits = shares[row] + shares[drawn] <= 1
         detours -= 2 * FILLING * from_depot[row] * shares[drawn] * fits
-        best = detours.reshape(len(rows), PARTNERS, SAMPLE).argmin(axis=2)
-        partners[rows] = drawn[best + SAMPLE * np.arange(PARTNERS)]
+        best = detours.reshape(len(rows), count, sample).argmin(axis=2)
+        partners[rows] = drawn[best + sample * np.arange(count)]
     return partners
 
 
@@ -66,7 +77,7 @@ def _nearest_in_table(table: Table) -> np.ndarray:
     neighbours = np.empty((count + 1, min(NEIGHBOURS, count)), np.uint32)
     for node in range(count + 1):
         closeness = np.minimum(table.outbound[node], table.inbound[node])
-        closeness[node] = -1.0
+        closeness[node] = -np.inf
         # Ties go to the next numbers, so that stops at one address do not all list the same few.
         rotated = np.concatenate([closeness[node + 1 :], closeness[1 : node + 1]])
         neighbours[node] = 1 + (node + least(rotated, neighbours.shape[1])) % count
