@@ -1,19 +1,14 @@
 """What happens in the fresh Python that imports a reader's function and calls it once."""
 
-import builtins
 import faulthandler
-import io
 import math
 import os
 import pickle
 import sys
-import time
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from importlib import import_module
-from importlib.util import module_from_spec, source_from_cache, spec_from_file_location
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -22,34 +17,34 @@ from cvrp.model.checker import without_depot
 from cvrp.model.errors import InputError, finite_number, quoted, suggestion
 from cvrp.resources import PACKAGE
 from cvrp.study.own import sources
+from cvrp.study.own.meters import Meters
 
 INSIDE = "CVRP_INSIDE_A_RUN"
-CLOCKS = ("perf_counter", "monotonic", "time", "process_time")
 SECONDS_TO_EXIT = 5
 
 
-def main(folder: str) -> None:
+def main(folder: str, meters: Meters) -> None:
     """Answer the request in a folder. A crash or a hang leaves its place in the file `stack`."""
     request = pickle.loads(Path(folder, "request").read_bytes())
     stack = os.open(Path(folder, "stack"), os.O_WRONLY | os.O_CREAT)
     faulthandler.enable(stack, all_threads=False)
     faulthandler.dump_traceback_later(request.timeout, exit=True, file=stack)
-    clock, me = _Clock(), os.getpid()
+    me = os.getpid()
     if request.compiles:
-        clock.stop_for_numba()
+        meters.stop_clocks_for_numba()
     sys.dont_write_bytecode, sys.argv, os.environ[INSIDE] = True, request.argv, "1"
     sys.path[:] = [*request.front, *sys.path, *request.back]
-    read = _watch_files()
+    meters.opened.clear()
     try:
         function = _loaded(request)
         if request.instance is None:
             answer = import_module("cvrp.study.own.session").describe(function, request.name)
         else:
-            answer = _call(function, request, clock)
+            answer = _call(function, request, meters)
     except BaseException as error:
         answer = {"error": _explained(error, briefly=request.instance is None)}
     if os.getpid() == me:  # and not a copy that the function forked
-        answer["read"] = [path for path, only_read in [*read.items()] if only_read]
+        answer["read"] = [path for path, only_read in [*meters.opened.items()] if only_read]
         Path(folder, "answer").write_bytes(pickle.dumps(answer))
         faulthandler.dump_traceback_later(SECONDS_TO_EXIT, exit=True, file=stack)
 
@@ -80,7 +75,7 @@ def _import(name: str, file: str | None) -> Any:
     return module
 
 
-def _call(function: Any, request: SimpleNamespace, clock: "_Clock") -> dict[str, Any]:
+def _call(function: Any, request: SimpleNamespace, clock: Meters) -> dict[str, Any]:
     progress: list[tuple[float, float]] = []
 
     def on_improvement(cost: float) -> None:
@@ -97,55 +92,6 @@ def _call(function: Any, request: SimpleNamespace, clock: "_Clock") -> dict[str,
         returned = returned()
     routes = without_depot(pickle.loads(request.instance), returned)
     return {"routes": routes, "seconds": clock.now() - started, "progress": progress}
-
-
-class _Clock:
-    """The clocks of the module `time` stand still while numba compiles, for the function too."""
-
-    def __init__(self) -> None:
-        self._real = {name: getattr(time, name) for name in CLOCKS}
-        self._lost = dict.fromkeys(CLOCKS, 0.0)
-        self._stopped: dict[str, float] = {}
-        self._depth = 0
-
-    def now(self, name: str = "perf_counter") -> float:
-        return self._stopped.get(name) or float(self._real[name]() - self._lost[name])
-
-    def notify(self, event: Any) -> None:
-        self._depth += 1 if event.is_start else -1
-        shown = {name: self.now(name) for name in CLOCKS}
-        if not self._depth:
-            self._lost = {name: self._real[name]() - shown[name] for name in CLOCKS}
-        self._stopped = shown if self._depth else {}
-
-    def stop_for_numba(self) -> None:
-        from numba.core import event
-
-        event.Listener.register(_Clock)
-        event.register("numba:compiler_lock", self)
-        for name in CLOCKS:
-            setattr(time, name, staticmethod(lambda name=name: self.now(name)))
-            setattr(time, f"{name}_ns", staticmethod(lambda name=name: int(1e9 * self.now(name))))
-
-
-def _watch_files() -> dict[str, bool]:
-    """For each file opened from now on, whether it is only read. An audit hook would cost time."""
-    seen: dict[str, bool] = {}
-
-    def watched(opener: Callable[..., Any]) -> Any:
-        def open(file: Any, *rest: Any, **more: Any) -> Any:
-            mode = str(rest[0] if rest else more.get("mode", "r"))
-            with suppress(TypeError, ValueError):  # a descriptor, or bytecode without a source
-                path = os.path.abspath(os.fsdecode(file))
-                path = source_from_cache(path) if path.endswith(".pyc") else path
-                seen[path] = seen.get(path, True) and not {*mode} & {*"wax+"}
-            return opener(file, *rest, **more)
-
-        return staticmethod(open)  # like a built-in, it must not become a method in a class
-
-    builtins.open = io.open = watched(io.open)
-    io.open_code = vars(sys.modules["_io"])["open_code"] = watched(io.open_code)
-    return seen
 
 
 def _explained(error: BaseException, briefly: bool) -> str:

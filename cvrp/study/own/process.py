@@ -15,7 +15,15 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import IO, Any
 
-START = "import sys, cvrp.study.own.child; sys.modules['cvrp.study.own.child'].main(sys.argv[1])"
+from cvrp.study.own import sources
+
+START = """
+from runpy import run_path; from sys import argv
+meters = run_path(argv[1])["Meters"]()
+from cvrp.study.own.child import main
+main(argv[2], meters)
+"""
+METERS = Path(__file__).with_name("meters.py")
 MOST_PRINTED = 1000
 """The bytes that are kept from each end of what a run prints."""
 MOST_COPIED = 200, 1_000_000
@@ -39,7 +47,7 @@ def ask(request: SimpleNamespace, folder: Path) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(prefix="cvrp-", ignore_cleanup_errors=True) as post:
         Path(post, "request").write_bytes(pickle.dumps(request))
         child = subprocess.Popen(
-            [sys.executable, "-P", "-c", START, post],
+            [sys.executable, "-P", "-c", START, str(METERS), post],
             cwd=folder,
             env=environment | {"MPLBACKEND": "agg"},
             stdin=subprocess.DEVNULL,
@@ -131,9 +139,12 @@ class Mirror:
                     if copies and source.is_file() and source.stat().st_size <= MOST_COPIED[1]:
                         shutil.copy2(source, target)
                         copies -= 1
-                    else:
-                        _link(source, target)
+                    elif _link(source, target):
                         self.links.append(target)
+                    elif folder in folders:
+                        for file in sources.files_in(source, MOST_COPIED[0]) or [source]:
+                            self(file.as_posix()).parent.mkdir(parents=True, exist_ok=True)
+                            shutil.copy2(file, self(file.as_posix()))
 
 
 @contextmanager
@@ -148,10 +159,14 @@ def mirror() -> Iterator[Mirror]:
                     link.unlink()
 
 
-def _link(source: Path, target: Path) -> None:
-    if sys.platform != "win32":
-        target.symlink_to(source)
-    elif source.is_dir():  # Windows asks for a privilege to make symbolic links
-        __import__("_winapi").CreateJunction(str(source), str(target))
-    else:
-        target.hardlink_to(source)
+def _link(source: Path, target: Path) -> bool:
+    """Whether it worked, as some disks have no links."""
+    with suppress(OSError):
+        if sys.platform != "win32":
+            target.symlink_to(source)
+        elif source.is_dir():  # Windows asks for a privilege to make symbolic links
+            __import__("_winapi").CreateJunction(str(source), str(target))
+        else:
+            target.hardlink_to(source)
+        return True
+    return False

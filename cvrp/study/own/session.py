@@ -69,7 +69,7 @@ class Session:
 
     def changes(self, fresh: State, loaded: set[Path]) -> list[Change]:
         """What the reader set in these files' modules. Other differences are named, and dropped."""
-        (members, variables), found, dropped = _assigned(), [], []
+        (members, variables), found, dropped = _assigned({*self.files.values()}), [], []
         names = self.names(fresh)
         for name in (name for name, file in self.files.items() if file in loaded):
             module, file = self.modules[name], self.files[name]
@@ -168,17 +168,20 @@ def _has_cells(value: Any, names: Any) -> bool:
     return any(id(each) not in names for each in Survey(value, names).namespaces)
 
 
-def _assigned() -> tuple[set[str], set[str]]:
+def _assigned(imported: set[Path]) -> tuple[set[str], set[str]]:
     """The names that the caller's cells and files set: within something, and as variables."""
     callers = [
         each.f_code for each in _frames() if sources.is_readers(Path(each.f_code.co_filename))
     ]
     running = {code.co_name for code in callers}
-    texts = ["".join(linecache.getlines(file)) for file in {code.co_filename for code in callers}]
+    texts = [(Path(), cell) for cell in vars(sys.modules["__main__"]).get("_ih", [])]
+    texts += {(Path(c.co_filename), "".join(linecache.getlines(c.co_filename))) for c in callers}
     nodes: list[ast.AST] = []
-    for text in [*texts, *vars(sys.modules["__main__"]).get("_ih", [])]:
+    for file, text in texts:
+        again = file.resolve() in imported  # then its other statements run in every import
         with suppress(SyntaxError, ValueError):
-            nodes.append(ast.parse(text))
+            body = ast.parse(text).body
+            nodes += [n for n in body if not again or sources.is_guard(n) or hasattr(n, "name")]
     members, variables = set[str](), set[str]()
     for node in nodes:  # the list grows as it is walked
         if not isinstance(node, ast.FunctionDef) or node.name in running:

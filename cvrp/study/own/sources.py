@@ -66,7 +66,8 @@ def without_driver(tree: ast.Module) -> ast.Module:
 
     def drives(node: ast.stmt) -> bool:
         calls = (ast.unparse(each.func) for each in ast.walk(node) if isinstance(each, ast.Call))
-        return is_guard(node) or (isinstance(node, ast.FunctionDef) and "cvrp.reproduce" in calls)
+        starts = isinstance(node, ast.FunctionDef) and "cvrp.reproduce" in calls
+        return starts or is_guard(node)
 
     return ast.Module([node for node in tree.body if not drives(node)], [])
 

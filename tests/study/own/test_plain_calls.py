@@ -65,12 +65,15 @@ KINDS = {
         "time.py": """
             from __future__ import annotations
             import dataclasses, numba
+            from timeit import default_timer
             @dataclasses.dataclass
             class Plan:
                 first: int = 3
-            @numba.njit(cache=True)
+            @numba.njit
             def more(x):
-                return x + 4
+                with numba.objmode(now='f8'):
+                    now = default_timer()
+                return x + 4 * (now > 0)
             def mine(instance, seed):
                 return [[Plan().first, more(3)]]
             """
@@ -109,7 +112,10 @@ def test_it_runs_on_a_machine_that_has_only_what_was_sent(kind, project):
     assert function.load(["mine"])["mine"].solve(FIFTEEN, 1).routes == [[3, 7]]
 
 
-def test_a_run_sees_the_folder_but_leaves_nothing_in_it_and_notes_what_it_read():
+@pytest.mark.parametrize("links", [True, False])
+def test_a_run_sees_the_folder_but_leaves_nothing_in_it_and_notes_what_it_read(links, monkeypatch):
+    if not links:
+        monkeypatch.setattr("cvrp.study.own.process._link", lambda *_: False)
     write({"1.txt": "3", "scratch.txt": "mine", "1/deep.txt": "7"})
     found = one("""
         from pathlib import Path
@@ -123,6 +129,14 @@ def test_a_run_sees_the_folder_but_leaves_nothing_in_it_and_notes_what_it_read()
     assert found.edited(made.trace["read"]) is None
     write({"1/deep.txt": "8"})
     assert found.edited(made.trace["read"]) == "1/deep.txt"
+
+
+def test_data_that_numpy_loads_on_import_is_watched():
+    text = "import numpy\nW = numpy.loadtxt('w' + '.txt')\ndef mine(instance, seed): ..."
+    write({"w.txt": "3"})
+    before = one(text)
+    write({"w.txt": "4"})
+    assert [*before.files] == ["idea.py", "w.txt"] and one(text).digest != before.digest
 
 
 def test_an_edit_during_the_experiment_changes_no_run(project):
