@@ -105,7 +105,7 @@ def _scale(ax: Axes) -> None:
     ax.set(xlabel="Share of the time (%)", ylabel="Mean gap (%)")
     if ax.get_ylim()[1] > 10:
         ax.set_yscale("symlog", linthresh=1, linscale=0.6)
-    ax.set_ylim(bottom=min(0, ax.dataLim.y0))
+    ax.set_ylim(bottom=min(0, ax.dataLim.y0) - 0.03 * min(1, ax.get_ylim()[1]))
     for axis in ax.xaxis, ax.yaxis:
         axis.set_major_formatter("{x:g}")
     ax.grid()

@@ -11,9 +11,10 @@ import pandas as pd
 PAGE, PADDING = 345, 6
 """In points: the width of the text, and the space between two columns."""
 WIDTHS = {
-    " .,:;!'|()[]ijlI": 3.4,
-    "0123456789/_": 4.3,
-    "abcdefghknopqrstuvxyz": 4.75,
+    ".,:;!'|[]il": 2.4,
+    " ()fjrstI": 3.4,
+    "0123456789/_acegoz": 4.3,
+    "bdhknpquvxyJS": 4.75,
     "mwMW%@": 8.8,
 }
 """The most points that a character takes in `\\footnotesize`. Any other takes less than 7."""
@@ -42,7 +43,7 @@ def table(cells: pd.DataFrame, notes: Iterable[str], fixed: int = 0, long: bool 
     return "\n".join(
         [
             r"% Needs \usepackage{booktabs,longtable}.",
-            r"\begingroup%" if long else r"\noindent\begin{minipage}{\linewidth}\centering",
+            r"\begingroup%" if long else r"\noindent\begin{minipage}{\linewidth}\medskip\centering",
             rf"\footnotesize\setlength{{\tabcolsep}}{{{PADDING / 2:g}pt}}%",
             *(
                 []
@@ -53,7 +54,7 @@ def table(cells: pd.DataFrame, notes: Iterable[str], fixed: int = 0, long: bool 
             ),
             *(_panel(panel, long) for panel in panels),
             r"\raggedright\noindent " + r"\allowbreak{}".join(map(_escaped, words.split("\0"))),
-            r"\par\endgroup" if long else r"\end{minipage}",
+            r"\par\endgroup" if long else r"\par\bigskip\end{minipage}",
             "",
         ]
     )
@@ -87,7 +88,7 @@ def _points(cell: object) -> float:
 
 def _headings(cells: pd.DataFrame) -> list[str]:
     names = [cells.index.name, *cells.columns.get_level_values(-1)]
-    return [textwrap.fill(str(name), 9, break_long_words=False) for name in names]
+    return [textwrap.fill(str(name), 8, break_long_words=False) for name in names]
 
 
 def _spans(cells: pd.DataFrame) -> list[tuple[str, int]]:
@@ -105,9 +106,13 @@ def _panel(cells: pd.DataFrame, long: bool) -> str:
         )
         rules += rf"\cmidrule(l){{{first}-{first + span - 1}}}" * bool(name)
         first += span
+    # An unseen row of the widest cells, so that the heading lines up in LaTeX's first pass too.
+    columns = ("\n".join(map(str, each)) for each in zip(*cells.itertuples(), strict=True))
+    widest = [re.sub(r"\d", "0", max(each.split("\n"), key=_points)) for each in columns]
     return "\n".join(
         [
             rf"\begin{{{kind}}}{{@{{}}l{'r' * cells.shape[1]}@{{}}}}",
+            *([_row(widest, long).removesuffix("\\") + "kill"] if long else []),
             r"\toprule",
             *([rf"{' & '.join(head)} \\ {rules}"] if rules else []),
             _row(_headings(cells), long),

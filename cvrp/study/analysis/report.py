@@ -25,8 +25,9 @@ WIDEST_NAME = 90
 """In points. A wider label or instance is shortened, and explained in a key."""
 CAPTIONS = {
     "summary": (
-        "Summary. Gaps are from the best known cost, or else from the best found here. On each "
-        "instance the algorithms are ranked by their share of feasible runs, then by mean cost."
+        "Summary. Gaps are from the best known cost, or else from the best found here. The "
+        "mean gap is of the feasible runs. On each instance the algorithms are ranked by their "
+        "share of feasible runs, then by mean cost."
     ),
     "pairs": (
         "Pair by pair. Two runs with the same instance and seed play a match, which the shorter "
@@ -85,7 +86,7 @@ def cells(runs: pd.DataFrame, name: Namer) -> dict[str, pd.DataFrame]:
         "Feasible runs": tables.share(each["feasible_runs"], each["runs"]),
         "Runs with no gap": each["optimal_runs"],
         "Median gap (%)": each["median_gap"].map(tables.number),
-        "Mean gap if feasible (%)": each["mean_gap"].map(tables.number),
+        "Mean gap (%)": each["mean_gap"].map(tables.number),
         "Mean rank": each["mean_rank"].map(tables.number),
         "Mean time (s)": each["seconds"].map(tables.number),
     }
@@ -162,7 +163,7 @@ def export(runs: pd.DataFrame, folder: Path, failed: Failed = None, titles: Titl
 
 def _as_text(table: pd.DataFrame) -> str:
     brief = ["Feasible", "No gap", "Median gap %", "Mean gap %", "Mean rank", "Seconds"]
-    return table.set_axis(brief, axis=1).rename_axis(None).to_string()
+    return table.set_axis([f" {each}" for each in brief], axis=1).rename_axis(None).to_string()
 
 
 def show(runs: pd.DataFrame, failed: Failed = None, titles: Titles = None) -> None:

@@ -20,9 +20,16 @@ from cvrp.study.running import faults
 from cvrp.study.running.notebooks import EXPORTS, Job, Output
 from cvrp.study.running.sockets import SocketFileManager
 
-# Papermill's own `cwd` would move every thread of this process. Frozen, the libraries' objects are
-# not searched for garbage again, which took a fifth of a second for each notebook.
-ENTER = "__import__('gc').freeze(); get_ipython().reset(); __import__('os').chdir({!r})"
+# Searching the libraries' objects for garbage, as they are imported and after each notebook, would
+# take longer than a small notebook does.
+WARM_UP = """
+import gc; gc.disable()
+try: import cvrp.paper, cvrp.study.analysis.pages, cvrp.study.running.runs
+finally: gc.freeze(); gc.enable()
+"""
+# Papermill's own `cwd` would move every thread of this process.
+ENTER = "get_ipython().reset(); __import__('os').chdir({!r})"
+SECONDS_TO_SETTLE = 0.02
 
 
 class Kernel:
@@ -82,16 +89,17 @@ class Kernel:
         self._home.cleanup()
 
     def _run(self, job: Job, folder: Path, executed: Path) -> None:
+        steps = [ENTER.format(str(folder))]
         if self._manager is None or not run_sync(self._manager.is_alive)():
             self._shut_down()
             self._manager = _Manager(Path(self._home.name))
             run_sync(self._manager.start_kernel)(cwd=self._home.name)
+            steps.insert(0, WARM_UP)
         if self._verdict:
             raise TimeoutError
         template = nbformat.reads(job.template, as_version=4)
         title = re.sub(r"([$*_`])", r"\\\1", job.name)
         template.cells[0].source = template.cells[0].source.replace("INSTANCE", title)
-        enter = ENTER.format(str(folder))
         manager = self._manager
         try:
             papermill.execute_notebook(
@@ -101,7 +109,7 @@ class Kernel:
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 km=manager,
-                on_notebook_start=lambda notebook: manager.latest.execute(enter, silent=True),
+                on_notebook_start=lambda notebook: manager.silently(steps),
             )
         finally:
             manager.disconnect()
@@ -132,7 +140,16 @@ class _Manager(SocketFileManager):
 
     def client(self, **options: Any) -> Any:
         self.latest = super().client(**options)
+        # A new connection waits for the kernel to fall silent, for 0.2 s unless told otherwise.
+        receive = self.latest.iopub_channel.get_msg
+        self.latest.iopub_channel.get_msg = lambda timeout=None: receive(
+            SECONDS_TO_SETTLE if timeout == 0.2 else timeout
+        )
         return self.latest
+
+    def silently(self, steps: list[str]) -> None:
+        for step in steps:
+            self.latest.execute(step, silent=True, stop_on_error=False)
 
     def disconnect(self) -> None:
         """Close papermill's connection, which it leaves open on a kernel that is not its own."""
