@@ -40,6 +40,7 @@ parts:
         sections:
           - file: notebooks/reference/formats
           - file: notebooks/reference/limits
+          - file: notebooks/reference/experiments
       - file: notebooks/reference/cite
         sections: [file: notebooks/reference/bibliography]
   - caption: Appendix
