@@ -85,7 +85,11 @@ class Function:
         """What `load` reads, by path."""
         shown = self._published() if publish else self
         stated = {k: v for k, v in vars(shown).items() if k not in ("content", "published")}
-        cells = {f"cells/{Path(k).stem.strip('<>')}.py": v for k, v in self.sources.items()}
+        cells = {
+            f"cells/{Path(k).stem.strip('<>')}.py": v
+            for k, v in self.sources.items()
+            if k not in self.files
+        }
         copies = {name: "".join(lines).encode() for name, lines in cells.items()}
         copies |= {name: self.content[name] for name in shown.files}
         copies = {f"{self.stem}{FOLDER_SUFFIX}/{name}": each for name, each in copies.items()}

@@ -189,7 +189,8 @@ class Survey:
             return copyreg.dispatch_table[type(value)](value)[1]
         if not isinstance(value, CodeType):
             return None
-        if lines := linecache.getlines(value.co_filename):
+        lines = linecache.getlines(value.co_filename)
+        if lines and sources.is_readers(Path(value.co_filename)):
             self.sources[PurePath(value.co_filename).name] = lines
         names = " ".join([*value.co_names, "", *value.co_varnames]).encode()
         return [value.co_code.hex(), value.co_exceptiontable.hex(), names, [*value.co_consts]]

@@ -82,11 +82,13 @@ def ask(request: SimpleNamespace, folder: Path) -> dict[str, Any]:
         return said | {"error": ending + _last_place(Path(post, "stack")), "hung": hung}
 
 
-def kill_children(pid: int) -> None:
+def kill_family(pid: int) -> None:
+    """The parent goes first, or it could start another child."""
     import psutil
 
     with suppress(psutil.Error):
-        for each in psutil.Process(pid).children(recursive=True):
+        parent = psutil.Process(pid)
+        for each in [parent, *parent.children(recursive=True)]:
             with suppress(psutil.Error):
                 each.kill()
 

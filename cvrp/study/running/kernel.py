@@ -14,7 +14,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_core.utils import ensure_event_loop, run_sync
 
-from cvrp.study.own.process import kill_children
+from cvrp.study.own.process import kill_family
 from cvrp.study.records import JOURNAL_SUFFIX
 from cvrp.study.running import faults
 from cvrp.study.running.notebooks import EXPORTS, Job, Output
@@ -80,9 +80,8 @@ class Kernel:
         """Stop the current job from another thread. Compiled code would ignore an interrupt."""
         self._verdict = reason
         provisioner = getattr(self._manager, "provisioner", None)
-        if process := getattr(provisioner, "process", None):
-            kill_children(process.pid)
-            process.kill()
+        if (process := getattr(provisioner, "process", None)) and process.poll() is None:
+            kill_family(process.pid)
 
     def close(self) -> None:
         self._shut_down()

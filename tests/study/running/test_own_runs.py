@@ -318,9 +318,10 @@ def test_two_versions_give_their_plain_calls_on_a_worker_that_lacks_their_folder
 def test_a_folder_gathers_algorithms_but_never_two_versions_of_one(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     Path("helper.py").write_text(TOOLS.format(1))
+    Path("1.txt").write_text("5000")
     Path("idea.py").write_text(
         "import helper\ndef mine(instance, seed, on_improvement):\n"
-        "    print('hello'), on_improvement(5000), on_improvement(6000)\n"
+        "    print('hello'), on_improvement(int(open(f'{seed}.txt').read()))\n"
         "    return helper.cut(instance.customers)"
     )
 
@@ -345,6 +346,12 @@ def test_a_folder_gathers_algorithms_but_never_two_versions_of_one(tmp_path, mon
     assert [path.name for path in published.iterdir()] == ["scattered-15.sol"]
     stated = cvrp.read_solution(published / "scattered-15.sol", cvrp.read("scattered-15"))
     assert (len(stated.routes), stated.cost) == (8, run15["cost"])
+
+    Path("1.txt").write_text("4000")
+    done, runs = run("scattered-15", both[0], both[2])
+    assert "as it read 1.txt, which has changed" in done.err
+    assert ",4000.0]]" in runs.loc[(mine, "scattered-15"), "measurements"]
+    assert len(results.load("reproduction/superseded.csv")) == 3
 
     done, runs = run("scattered-15", both[0], "--capacity=500", "--set=vehicles=free")
     assert f"1 run(s) of {ours} moved to superseded.csv, as scattered-15 is now another" in done.err
