@@ -47,6 +47,7 @@ class Meters:
         return self._stopped.get(name) or float(self._real[name]() - self._lost[name])
 
     def stop_clocks_for_numba(self) -> None:
+        import numpy.ma  # noqa: F401 (numba would import it at the first call, on the run's time)
         from numba.core import event
 
         event.Listener.register(Meters)
