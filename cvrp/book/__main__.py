@@ -52,7 +52,8 @@ def build(project: Path, out: Path, pages: list[Path]) -> bool:
         noconfig=True,
         path_config=project / "_config.yml",
         confoverrides=settings,
-        jobs=default_jobs(),
+        # Sphinx forks to work in parallel, which is unsafe on macOS and impossible on Windows.
+        jobs=default_jobs() if sys.platform == "linux" else 1,
         warningiserror=True,
         keep_going=True,
         quiet=True,

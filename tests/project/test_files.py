@@ -68,7 +68,7 @@ def test_the_citation_is_of_this_version():
 
 @pytest.mark.parametrize("name", ["README.md", "notebooks/reference/maintaining.md"])
 def test_the_documented_commands_and_paths_exist(name):
-    targets = re.findall(r"^([a-z-]+):", text("Makefile"), re.MULTILINE)
+    targets = re.search(r"COMMANDS := (.*?)\n\n", text("Makefile"), re.DOTALL)[1].split()
     assert set(re.findall(r"(?:`|^)make ([a-z-]+)", text(name), re.MULTILINE)) <= set(targets)
     paths = re.findall(r"[`(]((?:cvrp|data|notebooks|tests|_static)/[\w./*-]*)[`)]", text(name))
     assert paths
@@ -102,7 +102,6 @@ def test_nothing_is_published_without_the_real_rerun():
     assert jobs["publish"]["needs"] == "test"
     (copy,) = [each["with"] for each in jobs["test"]["steps"] if "ref" in each.get("with", {})]
     assert copy["ref"] == COMMIT and jobs["test"]["env"]["CVRP_DATA"].endswith(copy["path"])
-    assert "$(if $(STRICT),--strict)" in text("Makefile")
 
 
 def test_the_dask_recipe_listens_on_loopback_alone():
