@@ -37,6 +37,29 @@ jobs:
         with:
           path: _build/html
 
+  # The README's two commands. Publishing does not wait for these.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 60
+    env:
+      CVRP_DATA: ${{ github.workspace }}/.cvrplib
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - uses: actions/checkout@v7
+        with:
+          repository: vidalt/CVRPLIB
+          ref: 34985dd200238b69b8eb18abb8e4b0f6fd8b9257
+          path: .cvrplib
+      - run: python make.py STRICT=1
+      - run: python make.py test
+
   publish:
     if: github.ref == format('refs/heads/{0}', github.event.repository.default_branch)
     needs: test

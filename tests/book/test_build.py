@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 PROJECT = Path(__file__).parents[2]
@@ -81,3 +82,15 @@ def test_a_failing_cell_fails_the_build_and_shows_its_error(tmp_path):
     done = build(tmp_path, [new_code_cell("1 / 0")])
     assert done.returncode == 1
     assert "ZeroDivisionError" in done.stderr
+
+
+@pytest.mark.parametrize(("system", "jobs"), [("linux", 8), ("darwin", 1), ("win32", 1)])
+def test_only_on_linux_does_the_build_fork(system, jobs, tmp_path, monkeypatch):
+    from cvrp.book import __main__ as command
+
+    asked = {}
+    monkeypatch.setattr("jupyter_book.sphinx.build_sphinx", lambda *_, **given: asked.update(given))
+    monkeypatch.setattr(command, "default_jobs", lambda: 8)
+    monkeypatch.setattr(sys, "platform", system)
+    command.build(tmp_path, tmp_path, [])
+    assert asked["jobs"] == jobs

@@ -100,8 +100,18 @@ def test_nothing_is_published_without_the_real_rerun():
     jobs = yaml.safe_load(text(".github/workflows/book.yml"))["jobs"]
     assert "make rerun STRICT=1" in [step.get("run") for step in jobs["test"]["steps"]]
     assert jobs["publish"]["needs"] == "test"
-    (copy,) = [each["with"] for each in jobs["test"]["steps"] if "ref" in each.get("with", {})]
-    assert copy["ref"] == COMMIT and jobs["test"]["env"]["CVRP_DATA"].endswith(copy["path"])
+    for job in jobs["test"], jobs["other-systems"]:
+        (copy,) = [each["with"] for each in job["steps"] if "ref" in each.get("with", {})]
+        assert copy["ref"] == COMMIT and job["env"]["CVRP_DATA"].endswith(copy["path"])
+
+
+@pytest.mark.parametrize(
+    "path",
+    [PROJECT / "README.md", *CHAPTERS, *PROJECT.glob("notebooks/**/*.md")],
+    ids=lambda path: path.stem,
+)
+def test_no_command_has_single_quotes_which_cmd_would_pass_on(path):
+    assert not re.findall(r"(?:--[a-z-]+|pip install) '[^'\n]+'", path.read_text("utf-8"))
 
 
 def test_the_dask_recipe_listens_on_loopback_alone():
