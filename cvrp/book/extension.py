@@ -9,6 +9,7 @@ from typing import Any
 
 from docutils import nodes
 from ipykernel.kernelspec import make_ipkernel_cmd, write_kernel_spec
+from jupyter_core.utils import ensure_event_loop
 from myst_nb.core.execute.inline import ModifiedNotebookClient
 from pybtex.plugin import register_plugin
 from pybtex.style.formatting import plain
@@ -82,8 +83,8 @@ def pin_kernel(app: Sphinx) -> None:
     command = make_ipkernel_cmd(extra_arguments=KERNEL_OPTIONS)
     write_kernel_spec(jupyter / "kernels" / "python3", overrides={"argv": command})
     os.environ.update(JUPYTER_PATH=str(jupyter), CVRP_BUILDING_BOOK="1")
-    if os.name == "posix":
-        ModifiedNotebookClient.kernel_manager_class = SocketFileManager
+    ModifiedNotebookClient.kernel_manager_class = SocketFileManager
+    ensure_event_loop(prefer_selector_loop=True)  # pyzmq warns of Windows's usual kind
 
 
 class SurnameFirst(plain.Style):
