@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 
 # No test may reach the real download address; nothing listens on this loopback port.
 os.environ["CVRP_DATA_URL"] = "http://127.0.0.1:9/"
+os.environ["MPLBACKEND"] = "agg"  # or a desktop would open a window for each figure
 # A shell starts background jobs with Ctrl-C ignored, and the tests that send it would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -64,6 +64,7 @@ def draw(runs: pd.DataFrame, path: Path) -> None:
 
 
 def update() -> None:
+    matplotlib.use("agg")
     text = VERDICT.sub(verdict_text(), README.read_text(encoding="utf-8"))
     text = BENCHMARK.sub(benchmark_text(stored.trials()), text)
     README.write_text(text, encoding="utf-8", newline="\n")

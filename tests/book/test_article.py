@@ -13,7 +13,7 @@ import typst
 from pypdf import PdfReader
 
 from cvrp.book import article
-from cvrp.book.article import facts
+from cvrp.book.article import exhibits, facts
 from cvrp.study.analysis import results
 from cvrp.study.design import studies
 from cvrp.study.verify import claims
@@ -122,6 +122,12 @@ def test_it_is_the_article_that_the_book_says_to_cite(pdf, text):
 )
 def test_it_is_linked(name):
     assert f"/{article.NAME}" in (PROJECT / name).read_text("utf-8")
+
+
+def test_its_figures_need_no_desktop(tmp_path):
+    plt.switch_backend("svg")  # as a desktop's would be, it is not the one for files
+    exhibits.draw(results.with_later_readings(results.load()), tmp_path)
+    assert plt.get_backend() == "agg"
 
 
 def test_results_that_contradict_its_words_stop_it():

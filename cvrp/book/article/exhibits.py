@@ -36,6 +36,7 @@ def cells(runs: pd.DataFrame) -> dict[str, Any]:
 
 def draw(runs: pd.DataFrame, folder: Path) -> None:
     """Save each figure as an SVG file, at a height that suits a printed page."""
+    matplotlib.use("agg")  # on a desktop, each figure would open a window of its own
     with matplotlib.rc_context(style.settings() | PRINT):
         drawn = {
             "work": (figures.work(runs), 3.2),
