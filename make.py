@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -146,7 +147,7 @@ def list_commands() -> None:
         print(f"make {name:13} {command.__doc__}")
 
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[[], object]] = {
     **{"all": everything, "rerun": rerun, "proof": proof, "verify": verify, "book": book},
     **{"results": results, "ceiling": ceiling, "benchmark": benchmark, "archive": archive},
     **{"test": test, "lint": lint, "test-book": test_book, "test-install": test_install},
@@ -212,7 +213,7 @@ def main(arguments: list[str]) -> int:
     os.chdir(Path(__file__).parent)
     # Without bytecode, every notebook's kernel starts several times slower.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    os.environ.update(each.split("=", 1) for each in arguments if "=" in each)
+    os.environ.update(each.partition("=")[::2] for each in arguments if "=" in each)
     names = [each for each in arguments if "=" not in each] or ["all"]
     if unknown := [name for name in names if name not in COMMANDS]:
         print(f"There is no command {unknown[0]}. `help` lists them.", file=sys.stderr)
