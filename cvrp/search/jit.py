@@ -24,10 +24,14 @@ BUILT_FROM = {
     "cvrp.study.ladder.": ("paper", "study/ladder"),
 }
 """For the kernels of each package, the folders that hold them and their callees."""
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+"""No check for division by zero, and no entry for callers in C: both take time to compile."""
 
 # Casts for indices. Numba tests a signed index for a negative value at every access.
 uint32 = cast(Callable[[Any], int], numba.uint32)
 uint64 = cast(Callable[[Any], int], numba.uint64)
+# For a constant argument, for which numba would compile the function once more.
+int64 = cast(Callable[[Any], int], numba.int64)
 
 
 def kernel(function: Function) -> Function:
@@ -42,8 +46,8 @@ def hot_kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A step of a `hot_kernel`, merged into its callers. Python cannot call it."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, **OPTIONS}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
 @cache
@@ -83,7 +87,7 @@ def _cached(function: Function, **options: Any) -> Function:
     settings: Any = config
     previous, settings.CACHE_DIR = settings.CACHE_DIR, str(folder or "")
     try:
-        compiler = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        compiler = numba.njit(cache=folder is not None, nogil=True, **OPTIONS, **options)
         return cast(Function, compiler(function))
     finally:
         settings.CACHE_DIR = previous

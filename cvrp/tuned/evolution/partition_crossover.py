@@ -6,9 +6,9 @@ that were found apart, in two harmonies or by two workers, end up in one harmony
 
 import numpy as np
 
-from cvrp.search.jit import inlined, kernel
+from cvrp.search.jit import hot_kernel, inlined
 from cvrp.tuned.evolution.memory import Memory, Remembered
-from cvrp.tuned.representation.harmony import Harmony, joined, measure, route_count
+from cvrp.tuned.representation.harmony import Harmony, measure, only, route_count
 from cvrp.tuned.representation.model import Model
 
 
@@ -23,34 +23,27 @@ def spliced(model: Model, child: Harmony, memory: Memory, fleet: int | None) -> 
     return both if fits and gains else child
 
 
-@kernel
 def _best_of_both(model: Model, new: Remembered, old: Remembered) -> np.ndarray:
     """The tour of `old`, but for the groups of routes that are feasible and shorter in `new`."""
-    size, group_of = len(new.route_of), _groups(new.route_of, old.route_of)
-    new_costs = _costs(model, new.harmony.tour, group_of)
-    old_costs = _costs(model, old.harmony.tour, group_of)
-    from_new, from_old = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
-    for customer in range(1, size):
-        from_new[customer] = new_costs[group_of[customer]] < old_costs[group_of[customer]]
-        from_old[customer] = not from_new[customer]
-    return joined(old.harmony.tour, from_old, new.harmony.tour, from_new)
+    size = len(new.route_of)
+    group_of, costs = np.arange(size), np.zeros((2, size))
+    for side in new, old:
+        _merge_groups(side.harmony.tour, group_of)
+    _add_costs(model, new.harmony.tour, group_of, costs[0])
+    _add_costs(model, old.harmony.tour, group_of, costs[1])
+    from_new = (costs[0] < costs[1])[group_of]
+    return np.concatenate([only(old.harmony.tour, ~from_new), only(new.harmony.tour, from_new)])
 
 
-@kernel
-def _groups(first_routes: np.ndarray, second_routes: np.ndarray) -> np.ndarray:
-    """Label the customers, so that two on one route of either harmony share a label."""
-    size = len(first_routes)
-    labels = np.zeros(size, np.int64)
-    for customer in range(size):
-        labels[customer] = customer
-    for route_of in first_routes, second_routes:
-        leaders = np.zeros(size, np.int64)
-        for customer in range(1, size):
-            leaders[route_of[customer]] = leader = leaders[route_of[customer]] or customer
-            labels[_root(labels, customer)] = _root(labels, leader)
-    for customer in range(size):
+@hot_kernel
+def _merge_groups(tour: np.ndarray, labels: np.ndarray) -> None:
+    """Relabel the customers, so that two on one route share a label, as do two that did before."""
+    for position in range(1, len(tour)):
+        stop, before = np.int64(tour[position]), np.int64(tour[position - 1])
+        if stop and before:
+            labels[_root(labels, stop)] = _root(labels, before)
+    for customer in range(len(labels)):
         labels[customer] = _root(labels, customer)
-    return labels
 
 
 @inlined
@@ -61,13 +54,12 @@ def _root(labels: np.ndarray, customer: int) -> int:
     return customer
 
 
-@kernel
-def _costs(model: Model, tour: np.ndarray, group_of: np.ndarray) -> np.ndarray:
+@hot_kernel
+def _add_costs(model: Model, tour: np.ndarray, group_of: np.ndarray, costs: np.ndarray) -> None:
     """The length of each group's routes, or infinity if one of them breaks a limit."""
-    costs, start = np.zeros(len(group_of), np.float64), 0
+    start = 0
     for end in range(len(tour)):
         if tour[end] == 0:
             excess, cost = measure(model, tour[start : end + 1])
             costs[group_of[tour[start]]] += np.inf if excess else cost
             start = end + 1
-    return costs

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.search.jit import inlined, kernel
+from cvrp.search.jit import hot_kernel, inlined
 from cvrp.search.rng import below
 from cvrp.tuned.evolution.memory import Remembered
-from cvrp.tuned.representation.harmony import joined
+from cvrp.tuned.representation.harmony import only
 
 MOST_ROUTES = 16
 SEAM_WIDTH = 8
@@ -29,97 +29,68 @@ class Mixture(NamedTuple):
     """Marks those, and the others around which the tour is likely to be poor."""
 
 
-@kernel
 def inherit(base: Remembered, donor: Remembered, rng: np.ndarray) -> Mixture:
     """Give `base` the routes that `donor` has around a customer on which the two disagree."""
-    size, routes = len(base.route_of), base.route_of[0] + 1
-    count = 1 + below(rng, max(2, min(routes // 2, MOST_ROUTES)))
-    centre = _disputed_customer(base, donor, rng)
+    count = 1 + below(rng, max(2, min((int(base.route_of[0]) + 1) // 2, MOST_ROUTES)))
+    centre = _disputed_customer(base.adjacency, donor.adjacency, rng)
     given_up, inherited = _matching_regions(base, donor, centre, count)
-    kept, missing, displaced = _unmarked(size), _unmarked(size), _unmarked(size)
-    for customer in range(1, size):
-        kept[customer] = not (given_up[customer] or inherited[customer])
-        missing[customer] = given_up[customer] and not inherited[customer]
-        displaced[customer] = given_up[customer] != inherited[customer] or customer == centre
-    tour = joined(base.harmony.tour, kept, donor.harmony.tour, inherited)
-    return Mixture(tour, _marked(missing), displaced)
+    parts = only(base.harmony.tour, ~(given_up | inherited)), only(donor.harmony.tour, inherited)
+    displaced = given_up != inherited
+    displaced[centre] = True
+    return Mixture(np.concatenate(parts), _marked(given_up & ~inherited), displaced)
 
 
-@kernel
 def forget(mixture: Mixture, neighbours: np.ndarray, rng: np.ndarray) -> Mixture:
     """Random selection: the customers around a random one go back in, in random order."""
-    size, centre = len(neighbours), 1 + below(rng, len(neighbours) - 1)
-    forgotten, kept, displaced = _unmarked(size), _unmarked(size), _unmarked(size)
-    for rank in range(1 + below(rng, neighbours.shape[1])):
-        forgotten[neighbours[centre, rank]] = True
-    for customer in mixture.missing:
-        forgotten[customer] = True
-    for customer in range(1, size):
-        kept[customer] = not forgotten[customer]
-        displaced[customer] = forgotten[customer] or mixture.displaced[customer]
+    forgotten, centre = np.zeros(len(neighbours), bool), 1 + below(rng, len(neighbours) - 1)
+    forgotten[neighbours[centre, : 1 + below(rng, neighbours.shape[1])]] = True
+    forgotten[mixture.missing] = True
     missing = _marked(forgotten)
     _shuffle(missing, rng)
-    return Mixture(joined(mixture.tour, kept, mixture.tour[:0], kept), missing, displaced)
+    return Mixture(only(mixture.tour, ~forgotten), missing, forgotten | mixture.displaced)
 
 
-@kernel
 def seam(displaced: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
     """The customers that are displaced, or near one that is."""
-    near = _unmarked(len(displaced))
-    for customer in _marked(displaced):
-        for rank in range(min(SEAM_WIDTH, neighbours.shape[1])):
-            near[neighbours[customer, rank]] = True
+    near = np.zeros(len(displaced), bool)
+    near[neighbours[displaced, :SEAM_WIDTH]] = True
     return _marked(near)
 
 
-@kernel
-def _unmarked(size: int) -> np.ndarray:
-    return np.zeros(size, np.bool_)
-
-
-@kernel
 def _marked(marks: np.ndarray) -> np.ndarray:
-    """Numba takes several times as long to compile `np.flatnonzero`."""
-    customers, count = np.zeros(len(marks), np.uint32), 0
-    for customer in range(1, len(marks)):
-        customers[count] = customer
-        count += marks[customer]
-    return customers[:count]
+    return marks.nonzero()[0].astype(np.uint32)
 
 
-@inlined
+@hot_kernel
 def _shuffle(customers: np.ndarray, rng: np.ndarray) -> None:
     for index in range(1, len(customers)):
         other = below(rng, index + 1)
         customers[index], customers[other] = customers[other], customers[index]
 
 
-@inlined
-def _disputed_customer(base: Remembered, donor: Remembered, rng: np.ndarray) -> int:
+@hot_kernel
+def _disputed_customer(adjacency: np.ndarray, other: np.ndarray, rng: np.ndarray) -> int:
     """One whose neighbours differ between the two harmonies, or any if they are the same."""
-    chosen, disputed = 1 + below(rng, len(base.adjacency) - 1), 0
-    for customer in range(1, len(base.adjacency)):
-        if base.adjacency[customer] != donor.adjacency[customer]:
+    chosen, disputed = 1 + below(rng, len(adjacency) - 1), 0
+    for customer in range(1, len(adjacency)):
+        if adjacency[customer] != other[customer]:
             disputed += 1
             chosen = customer if below(rng, disputed) == 0 else chosen
     return chosen
 
 
-@kernel
 def _matching_regions(base: Remembered, donor: Remembered, centre: int, count: int) -> Pair:
     """Mark the customers of up to `count` routes of each harmony around `centre`."""
-    size, routes = len(base.route_of), (base.route_of, donor.route_of)
     shape = 2, 1 + max(base.route_of[0], donor.route_of[0])
     entered, votes = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-    steps = _grow(routes, entered, votes, centre, count)
-    marks = _unmarked(size), _unmarked(size)
-    for side in range(2):
-        for customer in range(1, size):
-            marks[side][customer] = 0 < entered[side, routes[side][customer]] <= steps
+    steps = _grow((base.route_of, donor.route_of), entered, votes, centre, count)
+    chosen = (entered > 0) & (entered <= steps)
+    marks = chosen[0].take(base.route_of), chosen[1].take(donor.route_of)
+    marks[0][0] = marks[1][0] = False
     return marks
 
 
-@inlined
+@hot_kernel
 def _grow(routes: Pair, entered: np.ndarray, votes: np.ndarray, centre: int, count: int) -> int:
     """Note in `entered` the step at which each route joins; return the step that matches best."""
     entered[0, routes[0][centre]] = entered[1, routes[1][centre]] = 1

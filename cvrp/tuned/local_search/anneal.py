@@ -15,8 +15,7 @@ STATE = np.dtype(
     [
         *((name, "f8") for name in ("temperature", "cooling", "price_rise", "price_fall")),
         ("best_length", "f8"),
-        ("tries", "i8"),
-        ("urgency", "i8"),
+        *((name, "i8") for name in ("best_end", "tries", "urgency")),
         ("learning", "f8"),
     ],
     align=True,
@@ -64,7 +63,7 @@ def anneal(
             commit(model, plan)
             if is_feasible(plan) and tally.length < state.best_length:
                 state.best_length = tally.length * (1 - 1e-12)  # Rounding drift is no gain.
-                write_tour(model, plan, best)
+                state.best_end = write_tour(model, plan, best)
         else:
             undo(plan)
         state.temperature *= state.cooling

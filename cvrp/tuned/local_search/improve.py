@@ -1,15 +1,15 @@
 """Complete a tour, and anneal it around chosen customers."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.search.jit import inlined, kernel
 from cvrp.tuned.local_search.anneal import HIGHEST_PRICE, STATE, anneal
 from cvrp.tuned.local_search.plan import Plan, empty_plan, private_zeros, read_tour, write_tour
 from cvrp.tuned.local_search.recipes import first_recipes
 from cvrp.tuned.options import Options
-from cvrp.tuned.representation.harmony import Harmony, mean_stops, measure
+from cvrp.tuned.representation.harmony import Harmony, mean_stops
 from cvrp.tuned.representation.model import Model
 
 FEASIBLE_SHARE = 0.55
@@ -77,21 +77,22 @@ def improve(
 ) -> Improved:
     """Anneal a draft. It shares nothing that changes, so several can run at once."""
     hard = schedule.hard or not options.soft_limits
-    tries = min(2 + int(mean_stops(draft.tour) / STOPS_PER_TRY), MOST_TRIES)
-    course = _Course(
-        iterations=schedule.iterations,
-        settling=int(SETTLING_SHARE * schedule.iterations) if schedule.settle else 0,
-        temperature=schedule.hot * model.spacing if options.annealing else 0.0,
-        cooling=power(schedule.cold / schedule.hot, 1 / schedule.iterations),
-        price_step=0.0 if hard else price_step,
-        tries=tries if options.reconnect and len(model.customers) > 2 else 0,
-        urgency=URGENCY if hard else 0,
-        learning=schedule.learning if options.annealing else 0.0,
-    )
-    prices = (HIGHEST_PRICE, HIGHEST_PRICE) if hard else learnt[:2]
-    charged = Learnt(*prices, learnt.recipes.copy())
-    improved = _improved(model, draft, course, charged, np.uint64(seed))
-    return improved._replace(learnt=learnt._replace(recipes=charged.recipes)) if hard else improved
+    plan = _filled_plan(model, draft, Learnt(HIGHEST_PRICE, HIGHEST_PRICE) if hard else learnt)
+    states = _first_state(model, options, draft, schedule, hard, 0.0 if hard else price_step)
+    rng, recipes = private_zeros(1, np.uint64), learnt.recipes.copy()
+    rng[0] = seed
+    stops = len(draft.tour) + len(draft.missing) + draft.vehicles
+    last, best = private_zeros(stops, np.uint32), private_zeros(stops, np.uint32)
+    run = partial(anneal, model, plan, states, recipes, draft.focus, best)
+    settling = int(SETTLING_SHARE * schedule.iterations) if schedule.settle else 0
+    run(schedule.iterations - settling, rng)
+    learnt = Learnt(*(learnt[:2] if hard else _prices(model, plan)), recipes)
+    if settling:
+        states["price_rise"], states["price_fall"] = 1 + SETTLING_RISE / settling, 1.0
+        run(settling, rng)
+    ended = Harmony.of(model, last[: write_tour(model, plan, last)])
+    best_end = states["best_end"].item()
+    return Improved(ended, Harmony.of(model, best[:best_end]) if best_end else ended, learnt)
 
 
 def power(base: float, exponent: float) -> float:
@@ -99,67 +100,35 @@ def power(base: float, exponent: float) -> float:
     return float(f"{base**exponent:.9g}")
 
 
-class _Course(NamedTuple):
-    """A schedule and the options, as the kernel needs them."""
-
-    iterations: int
-    settling: int
-    temperature: float
-    cooling: float
-    price_step: float
-    tries: int
-    urgency: int
-    learning: float
-
-
-@kernel
-def _improved(
-    model: Model, draft: Draft, course: _Course, learnt: Learnt, seed: np.uint64
-) -> Improved:
-    """All in one kernel: threads must take turns at whatever is left to Python."""
-    rng, states = private_zeros(1, np.uint64), private_zeros(1, STATE)
-    rng[0] = seed
+def _filled_plan(model: Model, draft: Draft, learnt: Learnt) -> Plan:
     plan = empty_plan(len(model.customers), draft.vehicles)
-    _begin(model, plan, states[0], course, learnt)
-    _charge_rents(model, plan, states[0], draft)
+    plan.tally["load_price"] = learnt.load_price * model.spacing / model.mean_demand
+    plan.tally["length_price"] = learnt.length_price
+    if len(draft.rents):  # Half of a rent is for the stop, and half for its load.
+        plan.routes["rent"][1 : 1 + len(draft.rents)] = draft.rents / (2 * model.mean_demand)
     read_tour(model, plan, draft.tour, draft.missing)
-    stops = len(draft.tour) + len(draft.missing) + draft.vehicles
-    last, best = private_zeros(stops, np.uint32), private_zeros(stops, np.uint32)
-    recipes, tally = learnt.recipes, plan.tally[0]
-    unsettled = course.iterations - course.settling
-    anneal(model, plan, states, recipes, draft.focus, best, unsettled, rng)
-    load_price = tally.load_price * model.mean_demand / model.spacing
-    learnt = Learnt(load_price, tally.length_price, recipes)
-    if course.settling:
-        states[0].price_rise, states[0].price_fall = 1 + SETTLING_RISE / course.settling, 1.0
-        anneal(model, plan, states, recipes, draft.focus, best, course.settling, rng)
-    write_tour(model, plan, last)
-    return Improved(_harmony(model, last), _harmony(model, best if best[0] else last), learnt)
+    return plan
 
 
-@inlined
-def _begin(model: Model, plan: Plan, state: np.record, course: _Course, learnt: Learnt) -> None:
-    plan.tally[0].load_price = learnt.load_price * model.spacing / model.mean_demand
-    plan.tally[0].length_price = learnt.length_price
-    state.temperature, state.cooling = course.temperature, course.cooling
-    state.price_rise = 1 + course.price_step * FEASIBLE_SHARE
-    state.price_fall = 1 - course.price_step * (1 - FEASIBLE_SHARE)
-    state.tries, state.urgency, state.learning = course.tries, course.urgency, course.learning
+def _prices(model: Model, plan: Plan) -> tuple[float, float]:
+    load_price = plan.tally["load_price"].item() * model.mean_demand / model.spacing
+    return load_price, plan.tally["length_price"].item()
 
 
-@inlined
-def _charge_rents(model: Model, plan: Plan, state: np.record, draft: Draft) -> None:
-    """Half of a rent is for the stop, and half for its load. The shortest tour is then no aim."""
-    for index in range(len(draft.rents)):
-        plan.routes[index + 1].rent = draft.rents[index] / (2 * model.mean_demand)
+def _first_state(
+    model: Model, options: Options, draft: Draft, schedule: Schedule, hard: bool, price_step: float
+) -> np.ndarray:
+    states = private_zeros(1, STATE)
+    state = states[0]
+    if options.annealing:
+        state["temperature"], state["learning"] = schedule.hot * model.spacing, schedule.learning
+    if options.reconnect and len(model.customers) > 2:
+        state["tries"] = min(2 + int(mean_stops(draft.tour) / STOPS_PER_TRY), MOST_TRIES)
+    state["cooling"] = power(schedule.cold / schedule.hot, 1 / schedule.iterations)
+    state["price_rise"] = 1 + price_step * FEASIBLE_SHARE
+    state["price_fall"] = 1 - price_step * (1 - FEASIBLE_SHARE)
+    state["urgency"] = URGENCY if hard else 0
+    # While rent is charged, the shortest tour is no aim.
     watched = len(draft.focus) <= LARGEST_WATCHED and len(draft.rents) == 0
-    state.best_length = np.inf if watched else -np.inf
-
-
-@kernel
-def _harmony(model: Model, padded: np.ndarray) -> Harmony:
-    end = len(padded)
-    while end > 1 and padded[end - 2] == 0:
-        end -= 1
-    excess, cost = measure(model, padded[:end])
-    return Harmony(padded[:end], excess, cost)
+    state["best_length"] = np.inf if watched else -np.inf
+    return states

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from cvrp.search.jit import hot_kernel, inlined, kernel, uint32, uint64
+from cvrp.search.jit import hot_kernel, inlined, uint32, uint64
 from cvrp.tuned.representation.distances import arriving, leaving
 from cvrp.tuned.representation.model import Model
 
@@ -71,16 +71,14 @@ class Plan(NamedTuple):
     """(1,) TALLY record. A route's length, and so the total, includes its service times."""
 
 
-@kernel
 def private_zeros(count: int, dtype: DTypeLike) -> np.ndarray:
     """An array that shares no cache line with another, so that threads do not stall each other."""
     return np.zeros(count + 2 * MARGIN, dtype)[MARGIN:-MARGIN]
 
 
-@kernel
 def empty_plan(size: int, vehicles: int) -> Plan:
-    """A plan of `size` nodes and empty routes, numbered from 1, with every customer nowhere."""
-    plan = Plan(
+    """Room for `size` nodes and for routes numbered from 1, which `read_tour` must fill."""
+    return Plan(
         nodes=private_zeros(size + vehicles + 1, NODE),
         routes=private_zeros(vehicles + 1, ROUTE),
         kept_nodes=private_zeros(size + vehicles + 1, NODE),
@@ -94,12 +92,11 @@ def empty_plan(size: int, vehicles: int) -> Plan:
         positions=private_zeros(size, POSITION),
         tally=private_zeros(1, TALLY),
     )
-    _clear(plan, size)
-    return plan
 
 
 @inlined
 def _clear(plan: Plan, size: int) -> None:
+    """Empty every route, and put every customer nowhere."""
     for number in range(len(plan.nodes)):
         node = plan.nodes[number]
         if number >= size:
@@ -240,13 +237,15 @@ def undo(plan: Plan) -> None:
     tally.touched_nodes = tally.touched_routes = tally.waiting = tally.holes = 0
 
 
-@inlined
+@hot_kernel
 def read_tour(model: Model, plan: Plan, tour: np.ndarray, missing: np.ndarray) -> None:
     """Fill an empty plan from a tour, and queue the customers that the tour lacks."""
-    route, after = 1, depot_of(model, 1)
+    _clear(plan, len(model.customers))
+    route = uint32(1)
+    after = depot_of(model, route)
     for customer in tour:
         if customer == 0:
-            route += 1
+            route = uint32(route + 1)
             after = depot_of(model, route)
         else:
             insert(model, plan, customer, after)
@@ -257,11 +256,11 @@ def read_tour(model: Model, plan: Plan, tour: np.ndarray, missing: np.ndarray) -
 
 
 @hot_kernel
-def write_tour(model: Model, plan: Plan, tour: np.ndarray) -> None:
-    """Write the routes that are in use over `tour`, and fill what is left with zeros."""
+def write_tour(model: Model, plan: Plan, tour: np.ndarray) -> int:
+    """Write the routes that are in use over the start of `tour`, and return how far they reach."""
     count = uint64(0)
     for route in range(1, len(plan.routes)):
-        node = plan.nodes[depot_of(model, route)].next
+        node = plan.nodes[depot_of(model, uint32(route))].next
         while not is_depot(model, node):
             tour[count] = node
             count += uint64(1)
@@ -269,5 +268,4 @@ def write_tour(model: Model, plan: Plan, tour: np.ndarray) -> None:
         if plan.routes[route].size:
             tour[count] = 0
             count += uint64(1)
-    for index in range(count, len(tour)):
-        tour[index] = 0
+    return count

@@ -6,7 +6,7 @@ that is a little too long or too heavy can still be mended.
 
 import numpy as np
 
-from cvrp.search.jit import inlined, uint32
+from cvrp.search.jit import inlined, int64, uint32
 from cvrp.search.rng import below
 from cvrp.tuned.local_search.plan import NOWHERE, Plan, depot_of, place_of
 from cvrp.tuned.local_search.stretches import beyond, index_route, put, step, take
@@ -47,7 +47,7 @@ def _reverse(model: Model, plan: Plan, customer: int, forward: bool, other: int)
         return 0.0
     start, last = (customer, other) if (apart > 0) == forward else (other, customer)
     end = step(plan, last, forward)
-    count, change = take(model, plan, start, forward, end, 0)
+    count, change = take(model, plan, start, forward, end, int64(0))
     return change + put(model, plan, end, not forward, plan.waiting[:count])
 
 
@@ -69,7 +69,7 @@ def _exchange_tails(
         customer, forward, other, other_forward = other, other_forward, customer, forward
         route, other_route = other_route, route
     anchor = step(plan, other, other_forward)
-    count, change = take(model, plan, customer, forward, depot_of(model, route), 0)
+    count, change = take(model, plan, customer, forward, depot_of(model, route), int64(0))
     total, more = take(model, plan, anchor, not other_forward, depot_of(model, other_route), count)
     change += more + put(model, plan, customer, forward, plan.waiting[count:total])
     return change + put(model, plan, anchor, not other_forward, plan.waiting[:count])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.search.jit import hot_kernel, kernel, uint32
+from cvrp.search.jit import hot_kernel, uint32
 from cvrp.search.problem import Routes
 from cvrp.tuned.representation.distances import leaving
 from cvrp.tuned.representation.model import CLOSED_ROAD, Model
@@ -66,18 +66,20 @@ def mean_leg(model: Model, tour: np.ndarray) -> float:
     return math.fsum(legs[legs < CLOSED_ROAD * model.spacing]) / np.count_nonzero(tour)
 
 
-@kernel
-def joined(
-    first: np.ndarray, kept: np.ndarray, second: np.ndarray, taken: np.ndarray
-) -> np.ndarray:
-    """The marked customers of one tour and then those of another, with no empty route."""
-    target, count = np.zeros(len(first) + len(second), np.uint32), 0
-    for tour, marks in (first, kept), (second, taken):
-        for stop in tour:
-            if marks[stop] if stop else count > 0 and target[count - 1] != 0:
-                target[count] = stop
-                count += 1
-    return target[:count]
+def only(tour: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """The marked customers of a tour, in their routes, with no empty route."""
+    target = np.empty_like(tour)
+    return target[: _copy_marked(tour, marks, target)]
+
+
+@hot_kernel
+def _copy_marked(tour: np.ndarray, marks: np.ndarray, target: np.ndarray) -> int:
+    count = 0
+    for stop in tour:
+        if marks[stop] if stop else count > 0 and target[count - 1] != 0:
+            target[count] = stop
+            count += 1
+    return count
 
 
 @hot_kernel
