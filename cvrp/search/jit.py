@@ -30,7 +30,7 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # Casts for indices. Numba tests a signed index for a negative value at every access.
 uint32 = cast(Callable[[Any], int], numba.uint32)
 uint64 = cast(Callable[[Any], int], numba.uint64)
-# For a constant argument, for which numba would compile the function once more.
+# For arguments. Numba compiles a function anew for each type, and for each constant.
 int64 = cast(Callable[[Any], int], numba.int64)
 
 
@@ -40,7 +40,7 @@ def kernel(function: Function) -> Function:
 
 
 def hot_kernel(function: Function) -> Function:
-    """A `kernel` that allocates no array, and so runs without reference counting."""
+    """A `kernel` that allocates no array: it counts no references, and compiles much sooner."""
     return _cached(function, _nrt=False)
 
 

@@ -27,7 +27,7 @@ def loaded():
 instance = cvrp.read("clustered-100")
 load_kernels(Table)
 before = loaded()
-assert {"forget", "_best_of_both"} <= {name for name, _ in before}
+assert {"_shuffle", "_add_costs"} <= {name for name, _ in before}
 start = cvrp.solve(instance, iterations=150_000, memory_size=3, workers=2)
 cvrp.solve(instance, iterations=9_000, memory_size=1, workers=2)
 fixed = dataclasses.replace(instance, vehicles=len(start.routes) + 1, exact_fleet=True)

@@ -40,13 +40,12 @@ def move_in_the_manual():
 MOVES = [two_opt, ruin_and_recreate, move_in_the_manual()]
 
 
-@numba.njit(boundscheck=True)
 def filled_plan(model, tour):
     plan = empty_plan(CUSTOMERS + 1, VEHICLES)
-    plan.tally[0].load_price, plan.tally[0].length_price = LOAD_PRICE, LENGTH_PRICE
-    plan.routes[1].rent = RENT
+    plan.tally["load_price"], plan.tally["length_price"] = LOAD_PRICE, LENGTH_PRICE
+    plan.routes["rent"][1] = RENT
     read_tour(model, plan, tour, tour[:0])
-    commit(model, plan)
+    finish(model, plan, True)
     return plan
 
 

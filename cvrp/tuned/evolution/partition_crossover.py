@@ -6,7 +6,7 @@ that were found apart, in two harmonies or by two workers, end up in one harmony
 
 import numpy as np
 
-from cvrp.search.jit import hot_kernel, inlined
+from cvrp.search.jit import hot_kernel, inlined, int64
 from cvrp.tuned.evolution.memory import Memory, Remembered
 from cvrp.tuned.representation.harmony import Harmony, measure, only, route_count
 from cvrp.tuned.representation.model import Model
@@ -39,7 +39,7 @@ def _best_of_both(model: Model, new: Remembered, old: Remembered) -> np.ndarray:
 def _merge_groups(tour: np.ndarray, labels: np.ndarray) -> None:
     """Relabel the customers, so that two on one route share a label, as do two that did before."""
     for position in range(1, len(tour)):
-        stop, before = np.int64(tour[position]), np.int64(tour[position - 1])
+        stop, before = int64(tour[position]), int64(tour[position - 1])
         if stop and before:
             labels[_root(labels, stop)] = _root(labels, before)
     for customer in range(len(labels)):

@@ -20,7 +20,8 @@ STATE = np.dtype(
     ],
     align=True,
 )
-"""Cooling and the two price changes are factors, applied once an iteration."""
+"""Cooling and the two price changes are factors, applied once an iteration. `best_end` is how far
+the best tour reaches in its array, or 0 while there is none."""
 LOWEST_PRICE, HIGHEST_PRICE = 1e-2, 1e7
 """Of a mean demand of overload, in spacings; and of a unit of excess length."""
 MOST_LONGER = 0.7
