@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -79,18 +80,125 @@ def test_the_pages_examples_are_the_shipped_ones(name):
     assert dict(CELLS)["example"] == runner.example_cell("scattered-30")
 
 
-def news_from(old="", new=""):
-    cells, sent = dict(enumerate(CELLS)), []
-    titled = [[f"Cell {at}", code.replace(old, new)] for at, (_, code) in cells.items()]
-    titled[-2][1] = runner.example_cell("paper-five")
+def test_the_things_to_try_give_the_lengths_that_the_page_states():
+    words = next(cell.source for cell in NOTEBOOK.cells if "things to try" in cell.source)
+    quoted = re.findall("`(.*?)`", words)
+    settings = "\n".join(code for code in quoted if " = " in code)
+    far, near = (code for code in quoted if "d[here]" in code)
+
+    def edited(settings):
+        parameters, *rest = (code.replace(far, near) for _, code in CELLS)
+        exec("\n".join([parameters, "savings = False", settings, *rest]), names := {})
+        return names["length"]
+
+    thirty, second = cvrp.read("scattered-30"), {}
+    exec(settings, {}, second)
+    first = [cvrp.solve(thirty, "paper", seed, savings="none").cost for seed in range(1, 11)]
+    found = [
+        cvrp.solve(thirty, "paper").cost,
+        first[0],
+        cvrp.solve(thirty, "paper", savings="none", **second).cost,
+        edited(settings),
+        edited(""),
+        min(first),
+        max(first),
+    ]
+    stated = re.findall(r"\d,\d{3}|\d{3}", re.sub("`.*?`", "", words))
+    assert stated == [f"{length:,.0f}" for length in found]
+    assert round(found[1] / found[0]) == 2 and found[3] < found[2] < found[1] <= found[4]
+
+
+EIGHT = """xs, ys = [0, 10, 20, 30, 40, 50, 60, 70, 80], [0, 5, 0, 5, 0, 5, 0, 5, 0]
+demands = [0, 1, 2, 3, 4, 5, 6, 7, 8]
+capacity, vehicles = 20, 3
+points = list(zip(xs, ys, strict=True))
+distances = [[round(math.dist(a, b)) for b in points] for a in points]"""
+
+
+def news_from(old="", new="", example=EIGHT):
+    cells = [example if tag == "example" else code for tag, code in CELLS]
+    assert any(old in code for code in cells)
+    titled, sent = [[f"Cell {at}", code.replace(old, new)] for at, code in enumerate(cells)], []
+    titled[0][1] = titled[0][1].replace("= 1000", "= 30")
     in_browser.run(json.dumps(titled), lambda text: sent.append(json.loads(text)))
     return sent
 
 
-def test_the_browsers_driver_reports_the_search_its_errors_and_its_cheats():
-    five, honest = cvrp.solve(cvrp.read("paper-five"), "paper"), news_from()
-    assert honest[-1] == {"done": True, "routes": five.routes, "length": five.cost, "fault": ""}
-    assert {news["stage"] for news in honest[1:-1]} == {"savings list", "improvisation"}
-    assert "exactly once" in news_from("[0].routes", "[0].routes[1:]")[-1]["fault"]
+@pytest.mark.parametrize("name", examples.NAMES)
+def test_no_example_is_refused(name):
+    assert "points" in news_from("routes = harmony_search(", "(", runner.example_cell(name))[0]
+
+
+def test_the_browsers_driver_reports_the_search_and_its_errors():
+    five = cvrp.solve(cvrp.read("paper-five"), "paper")
+    *news, last = news_from(example=runner.example_cell("paper-five"))
+    assert (last["routes"], last["length"], last["fault"]) == (five.routes, five.cost, "")
+    assert {each.get("stage") for each in news} == {None, "savings list", "improvisation"}
     error = news_from("memory.pop()", "memory.pop(1 // 0)")[-1]["error"]
     assert "in update\n    memory.pop(1 // 0)" in error and "in_browser" not in error
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause", "line"),
+    [
+        (", 7, 8]", ", 7]", "There are 9 points and 8 demands", 2),
+        (", 7, 8]", ", 7, 8, 9]", "There are 9 points and 10 demands", 2),
+        (", 70, 80]", ", 70]", "There are 8 xs and 9 ys", 1),
+        ("demands = [0,", "demands = [4,", "The first demand is 4", 2),
+        (", 7, 8]", ", 7, 21]", "Customer 8 has a demand of 21", 2),
+        (", 7, 8]", ", -7, 8]", "Customer 7 has a demand of -7", 2),
+        (", 7, 8]", ", '7', 8]", "Customer 7 has a demand of '7'", 2),
+        ("20, 3\n", "20, 1\n", "add up to 36, and 1 vehicle(s) of 20 carry only 20", 3),
+        ("20, 3\n", "20, 2.5\n", "vehicles is 2.5", 3),
+        ("20, 3\n", "'20', 3\n", "capacity is '20'", 3),
+        ("zip(xs, ys, strict=True)", "[(0, 0)]", "at least two points", 4),
+        ("zip(xs, ys,", "zip(xs, ys, ys,", "Point 0 is (0, 0, 0)", 4),
+        ("zip(xs, ys, strict=True)", "(13 + x / 999, 52.5) for x in xs", "in degrees", 5),
+        ("for b in points]", "for b in points[1:]]", "9 rows of 9 distances", 5),
+        ("round(math.dist(a, b))", "math.nan", "no finite number", 5),
+        ("seed = 1 ", "seed = -1 ", "seed is -1", 1),
+        ("hms = 50", "hms = 0", "hms is 0", 2),
+        ("hmcr = 0.95", "hmcr = 95", "hmcr is 95", 3),
+        ("= 1000", "= 1e4", "iterations is 10000.0", 5),
+        ("range(len(free))", "range(len(free) - 1)", "that improvise made, customer", 12),
+        ("remove(note)\n    return", "remove(note)\n    _ =", "improvise returned nothing", 12),
+        ("notes = list(problem.customers)", "notes = [*range(3, 9)]", "customers 1, 2 are not", 1),
+        ("memory[0].routes", "[[0]]", "visit 0, which is no customer", 1),
+    ],
+)
+def test_a_mistake_is_told_with_its_cause_and_its_line(old, new, cause, line):
+    mistake = news_from(old, new)[-1]["mistake"]
+    assert cause in mistake and mistake.endswith(f'", line {line}.')
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("10, 20, 30", "10, 10, 10.1"),
+        ("[0, 10, 20, 30, 40, 50, 60, 70, 80]", "[0, 1, 0, 1, 2, 2, 3, 3, 4]"),
+        ("20, 3\n", "math.inf, 1\n"),
+    ],
+)
+def test_close_stops_a_small_grid_and_an_endless_van_are_allowed(old, new):
+    assert news_from(old, new)[-1]["fault"] == ""
+
+
+@pytest.mark.parametrize(
+    ("routes", "fault"),
+    [
+        ("[[1, 2, 3, 4, 5], [7, 8]]", "customer 6 is not served"),
+        ("[[1, 2, 3, 4, 5], [7, 8], [6, 1, 2]]", "customers 1, 2 are served more than once"),
+        ("[[1, 2, 3, 4, 5], [6, 7, 8]]", "route 2 carries 21, and a vehicle holds 20"),
+        ("[[1, 2, 3, 4, 5], [6], [7], [8]]", "they need 4 vehicles, and the fleet has 3"),
+    ],
+)
+def test_forbidden_routes_name_the_customer_or_the_route(routes, fault):
+    assert news_from("memory[0].routes", routes)[-1]["fault"] == fault
+
+
+@pytest.mark.parametrize("end", ["\n", ""])
+def test_a_flood_of_printing_keeps_its_start_and_the_answer(end):
+    news = news_from("memory.pop()", f"print(memory.pop(), memory, end={end!r})")
+    printed = "".join(each.get("printed", "") for each in news)
+    assert printed.startswith("Harmony(") and printed.endswith(f"{news[-1]['routes'][-1]}\n")
+    assert "with these routes" in printed and len(printed) < 10_000

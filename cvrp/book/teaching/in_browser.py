@@ -1,41 +1,94 @@
 """Run a page's cells, and report on the search. Pyodide runs this, so it imports no package."""
 
+import io
 import json
 import linecache
 import math
+import re
 import time
 import traceback
+from collections import Counter
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 REPORT_SECONDS = 0.1
+PRINTED_CHARACTERS = 4000
+HARMONY_MAKERS = ("random_harmony", "improved_savings", "improvise")
+Names = dict[str, Any]
+
+
+class Mistake(Exception):
+    """The name in the reader's code that is at fault, and what is wrong with it."""
 
 
 def run(cells_as_json: str, send: Callable[[str], object]) -> None:
     """Cells are pairs of a title and code. The last calls `harmony_search` and sets `routes`."""
-    names: dict[str, Any] = {"__name__": "__main__"}
-    *definitions, last = cells = json.loads(cells_as_json)
+
+    def tell(**news: Any) -> None:
+        send(json.dumps(news))
+
+    cells = dict(json.loads(cells_as_json))
     try:
-        for title, code in definitions:
-            _execute(title, code, names)
-        send(json.dumps({"points": _in_unit_square(names["points"])}))
-        names["harmony_search"] = partial(names["harmony_search"], watch=Watcher(names, send))
-        _execute(last[0], last[1], names)
-        send(json.dumps({"done": True, **_judged(names["routes"], names)}))
+        with Printer(tell) as printer, redirect_stdout(printer), redirect_stderr(printer):
+            answer = _search(cells, tell)
+        tell(done=True, **answer)
+    except Mistake as mistake:
+        name, cause = mistake.args
+        tell(mistake=cause + _place_of(name, cells))
     except BaseException as error:  # SystemExit too
-        titles = {title for title, _ in cells}
         report = traceback.TracebackException.from_exception(error)
-        report.stack[:] = [frame for frame in report.stack if frame.filename in titles]
-        send(json.dumps({"error": "".join(report.format())}))
+        report.stack[:] = [frame for frame in report.stack if frame.filename in cells]
+        tell(error="".join(report.format()))
+
+
+def _search(cells: dict[str, str], tell: Callable[..., None]) -> Names:
+    names: Names = {"__name__": "__main__"}
+    *definitions, last = cells
+    try:
+        for title in definitions:
+            _execute(title, cells[title], names)
+    except ValueError:  # zip's own complaint names neither list
+        xs, ys = len(names.get("xs", ())), len(names.get("ys", ()))
+        _need(xs == ys or "points" in names, "ys", f"There are {xs} xs and {ys} ys.")
+        raise
+    _check_parameters(names)
+    _check_stops(names)
+    _check_loads(names)
+    tell(points=_in_unit_square(names["points"]))
+    for name in names.keys() & HARMONY_MAKERS:
+        names[name] = _checked(name, names)
+    names["harmony_search"] = partial(names["harmony_search"], watch=Watcher(names, tell))
+    _execute(last, cells[last], names)
+    _need("routes" in names, "routes", "The last cell must set routes.")
+    return _judged(names["routes"], names)
+
+
+class Printer(io.TextIOBase):
+    """Sends the start of what is printed at once, and its end, with the answer, on closing."""
+
+    def __init__(self, tell: Callable[..., None]) -> None:
+        self.tell, self.room, self.end = tell, PRINTED_CHARACTERS, ""
+
+    def write(self, text: str) -> int:
+        start, rest = text[: self.room], text[self.room :]
+        self.room -= len(start)
+        if start:
+            self.tell(printed=start + "\n(Shortened. The end follows.)\n" * (self.room == 0))
+        self.end = (self.end + rest)[-PRINTED_CHARACTERS:]
+        return len(text)
+
+    def __exit__(self, *_: object) -> None:
+        self.tell(printed=self.end)
 
 
 class Watcher:
     """Sends each new best solution, and a sign of life now and then."""
 
-    def __init__(self, names: dict[str, Any], send: Callable[[str], object]) -> None:
-        self.names, self.send = names, send
+    def __init__(self, names: Names, tell: Callable[..., None]) -> None:
+        self.names, self.tell = names, tell
         self.steps: dict[str, int] = {}
         self.best, self.sent = None, 0.0
 
@@ -43,30 +96,133 @@ class Watcher:
         news = stage not in self.steps or best != self.best
         self.steps[stage] = step
         if news or step % 100 == 0 or time.monotonic() - self.sent > REPORT_SECONDS:
-            moment = {"stage": stage, "step": step, "at": sum(self.steps.values())}
-            self.send(json.dumps(moment | _judged(best.routes, self.names)))
+            at = sum(self.steps.values())
+            self.tell(stage=stage, step=step, at=at, **_judged(best.routes, self.names))
             self.best, self.sent = best, time.monotonic()
 
 
-def _execute(title: str, code: str, names: dict[str, Any]) -> None:
+def _execute(title: str, code: str, names: Names) -> None:
     linecache.cache[title] = (0, None, code.splitlines(keepends=True), title)
     exec(compile(code, title, "exec"), names)
 
 
-def _judged(routes: list[list[int]], names: dict[str, Any]) -> dict[str, Any]:
-    """The length and the first broken rule, by code that the reader's edits cannot reach."""
+def _need(holds: object, name: str, cause: str) -> None:
+    if not holds:
+        raise Mistake(name, cause)
+
+
+def _place_of(name: str, cells: dict[str, str]) -> str:
+    """Where `name` is last defined, in a traceback's words, of which the page makes a link."""
+    places = [
+        f' See "{title}", line {number}.'
+        for title, code in cells.items()
+        for number, line in enumerate(code.split("\n"), 1)
+        if re.match(rf"def {name}\b|(\w+, *)*{name}\b[\w, ]*=", line)
+    ]
+    return "".join(places[-1:])
+
+
+def _within(value: object, low: float = 0, high: float = 1e300) -> bool:
+    return isinstance(value, int | float) and low <= value <= high
+
+
+def _check_parameters(names: Names) -> None:
+    for name, least in {"seed": 0, "hms": 1, "iterations": 0, "vehicles": 1}.items():
+        value = names.get(name, least)
+        wanted = f"{name} is {value!r}, and must be a whole number, {least} or more."
+        _need(isinstance(value, int) and value >= least, name, wanted)
+    for name in "hmcr", "par":
+        value = names.get(name, 0)
+        _need(_within(value, 0, 1), name, f"{name} is {value!r}, and a chance is from 0 to 1.")
+
+
+def _check_stops(names: Names) -> None:
+    for name in "points", "demands", "distances", "capacity", "vehicles":
+        _need(name in names, name, f"The problem must set {name}.")
+    points, distances, count = names["points"], names["distances"], len(names["points"])
+    _need(count > 1, "points", "There must be at least two points: the depot and a customer.")
+    for stop, point in enumerate(points):
+        pair = len(point) == 2 and all(_within(each, -1e300) for each in point)
+        _need(pair, "points", f"Point {stop} is {point!r}, and must be two numbers.")
+    square = {len(distances), *map(len, distances)} == {count}
+    _need(square, "distances", f"{count} points need {count} rows of {count} distances.")
+    for stop, row in enumerate(distances):
+        cause = f"A distance from point {stop} is negative, or is no finite number."
+        _need(all(map(_within, row)), "distances", cause)
+    # On a large map, two stops that round to one place do no harm.
+    if max(map(max, distances)) < 20:
+        for i, j in combinations(range(count), 2):
+            _need(
+                distances[i][j] or not 0 < math.dist(points[i], points[j]) <= 0.5,
+                "distances",
+                f"Points {i} and {j} differ, but their distance is rounded to 0. If they are in "
+                "degrees, turn them into metres: multiply a latitude by 111,000, and a longitude "
+                "by 111,000 times the cosine of the depot's latitude. Otherwise take out round.",
+            )
+
+
+def _check_loads(names: Names) -> None:
+    demands, capacity, vehicles = names["demands"], names["capacity"], names["vehicles"]
+    counts = f"There are {len(names['points'])} points and {len(demands)} demands."
+    rule = "Each point needs a demand, and the first is the depot's, which is 0."
+    _need(len(demands) == len(names["points"]), "demands", f"{counts} {rule}")
+    _need(demands[0] == 0, "demands", f"The first demand is {demands[0]!r}. {rule}")
+    cause = f"capacity is {capacity!r}, and must be a number, 0 or more."
+    _need(_within(capacity, 0, math.inf), "capacity", cause)
+    for customer, demand in enumerate(demands):
+        cause = f"Customer {customer} has a demand of {demand!r}, and a vehicle carries"
+        _need(_within(demand, 0, capacity), "demands", f"{cause} from 0 to {capacity}.")
+    cause = f"The demands add up to {sum(demands)}, and {vehicles} vehicle(s) of {capacity} carry"
+    _need(sum(demands) <= capacity * vehicles, "vehicles", f"{cause} only {capacity * vehicles}.")
+
+
+def _checked(name: str, names: Names) -> Callable[..., Any]:
+    """A harmony that lacks a customer would fail much later, in a function that is not to blame."""
+    make = names[name]
+
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        harmony = make(*arguments, **keywords)
+        _need(harmony is not None, name, f"{name} returned nothing, and must return a harmony.")
+        faults = hasattr(harmony, "routes") and "; ".join(_wrong_visits(harmony.routes, names))
+        _need(not faults, name, f"In a harmony that {name} made, {faults}.")
+        return harmony
+
+    return checked
+
+
+def _wrong_visits(routes: list[list[int]], names: Names) -> list[str]:
+    visits = Counter(stop for route in routes for stop in route)
+    customers = range(1, len(names["demands"]))
+    kinds = {
+        "not served": [stop for stop in customers if not visits[stop]],
+        "served more than once": [stop for stop in customers if visits[stop] > 1],
+        "not in the problem": [stop for stop in visits if stop not in customers],
+    }
+    return [
+        f"customers {', '.join(map(repr, stops))} are {kind}"
+        if len(stops) > 1
+        else f"customer {stops[0]!r} is {kind}"
+        for kind, stops in kinds.items()
+        if stops
+    ]
+
+
+def _judged(routes: list[list[int]], names: Names) -> Names:
+    """The length, loads and broken rules, by code that the reader's edits cannot reach."""
     routes, demands = [list(route) for route in routes if route], names["demands"]
-    customers, fault = list(range(1, len(demands))), ""
-    if strangers := {stop for route in routes for stop in route} - set(customers):
-        raise ValueError(f"The routes visit {strangers.pop()!r}, which is no customer.")
-    if sorted(stop for route in routes for stop in route) != customers:
-        fault = "they do not visit each customer exactly once"
-    elif any(sum(demands[stop] for stop in route) > names["capacity"] for route in routes):
-        fault = "a vehicle is overloaded"
-    elif len(routes) > names["vehicles"]:
-        fault = f"they need {len(routes)} vehicles, and there are {names['vehicles']}"
+    for stop in (stop for route in routes for stop in route):
+        known = stop in range(1, len(demands))
+        _need(known, "routes", f"The routes visit {stop!r}, which is no customer.")
+    loads = [sum(demands[stop] for stop in route) for route in routes]
+    faults = _wrong_visits(routes, names) + [
+        f"route {number} carries {load}, and a vehicle holds {names['capacity']}"
+        for number, load in enumerate(loads, 1)
+        if load > names["capacity"]
+    ]
+    if len(routes) > names["vehicles"]:
+        faults.append(f"they need {len(routes)} vehicles, and the fleet has {names['vehicles']}")
     legs = (names["distances"][i][j] for route in routes for i, j in pairwise([0, *route, 0]))
-    return {"routes": routes, "length": math.fsum(legs), "fault": fault}
+    return {"routes": routes, "loads": loads, "length": math.fsum(legs), "fault": "; ".join(faults)}
 
 
 def _in_unit_square(points: list[tuple[float, float]]) -> list[list[float]]:

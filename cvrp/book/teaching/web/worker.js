@@ -1,22 +1,15 @@
 // Python, off the page's thread, so that Stop can end even an endless loop.
 
-const MOST_LINES = 200;
-let python, lines;
-
-function print(text) {
-  if (++lines <= MOST_LINES) postMessage({ printed: text });
-  if (lines === MOST_LINES) postMessage({ printed: "(The rest is not shown.)" });
-}
+let python;
 
 onmessage = async ({ data: { pyodide, driver, cells } }) => {
-  lines = 0;
   try {
     if (!python) {
       const { loadPyodide } = await import(`${pyodide}pyodide.mjs`);
       // Where a file is missing or damaged, Pyodide may only warn, and then wait for ever.
       console.warn = console.error = (said) => postMessage({ unloaded: String(said) });
-      python = await loadPyodide({ indexURL: pyodide, stdout: print, stderr: print });
-      console.warn = console.error = print;
+      python = await loadPyodide({ indexURL: pyodide, stderr: console.log });
+      console.warn = console.error = console.log;
       python.runPython(driver);
     }
   } catch (error) {
