@@ -193,6 +193,7 @@ def test_stop_ends_an_endless_loop_and_says_whether_there_are_routes(phone):
     expect(part(phone, ".status")).to_have_text("Stopped. The best routes so far are shown.")
     expect(part(phone, ".run")).to_be_focused()
 
+    edit(phone, "Chance", "import math", "while True: pass")
     press(phone, "Run")
     press(phone, "Stop")
     expect(part(phone, ".status")).to_have_text("Stopped before any routes were found.")

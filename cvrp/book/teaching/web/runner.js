@@ -81,11 +81,15 @@ function download(notebook, edits) {
   html("a", { href: URL.createObjectURL(file), download: "whole-algorithm.ipynb" }).click();
 }
 
+// Each number takes the side of its stop that is farthest from the stops and numbers around it.
 function drawNumbers(data) {
-  const style = `font-size: ${data.points.length > 40 ? 7 : 10}px`;
-  return data.points.slice(1).map((_, index) => {
-    const [x, y] = locate(data, index + 1);
-    return centredText(x, y - 7, index + 1, { class: "name", style });
+  const size = data.points.length > 40 ? 7 : 10;
+  const taken = data.points.map((_, node) => locate(data, node));
+  const room = ([x, y]) => Math.min(...taken.map(([u, v]) => Math.hypot(x - u, y - v)));
+  return taken.slice(1).map(([x, y], index) => {
+    const sides = [[0, -1], [0, 1], [1, 0], [-1, 0]].map(([u, v]) => [x + u * size, y + v * size]);
+    taken.push(sides.reduce((best, side) => (room(side) > room(best) + 0.1 ? side : best)));
+    return centredText(...taken.at(-1), index + 1, { class: "name", style: `font-size: ${size}px` });
   });
 }
 
@@ -144,7 +148,7 @@ define("cvrp-runner", (data, root) => {
   const map = canvas("map", "The best routes so far");
   const chart = canvas("chart", "The best length so far", CHART.width, CHART.height);
   const panels = html("div", { class: "panels" }, map, chart);
-  let worker, moments, ran, work = recall(), kept = true;
+  let worker, moments, stops, ran, work = recall(), kept = true;
 
   const cells = () => editors.map(({ title, area }) => [title, area.value]);
   const isEdited = () => editors.some(({ original }) => original in work.edits);
@@ -246,10 +250,10 @@ define("cvrp-runner", (data, root) => {
   function show({ routes, loads, length, fault }) {
     const colors = distinctColors(data, routes);
     panels.style.display = "";
-    map.replaceChildren(...drawRoutes(data, routes, true, colors), ...drawStops(data), ...drawNumbers(data));
+    map.replaceChildren(...drawRoutes(data, routes, true, colors), ...stops);
     cost.textContent = `${fault ? "Length of forbidden routes" : "Best length"} on ${ran.name}: ${number(length)}`;
     list.replaceChildren(...routes.map((route, at) =>
-      html("p", { style: `border-color: ${colors[at]}` }, `Route ${at + 1} carries ${number(loads[at])}: ${route.join(", ")}`)));
+      html("p", { style: `border-color: ${colors[at]}` }, `Route ${at + 1} (load ${number(loads[at])}): ${route.join(", ")}`)));
   }
 
   function receive(news) {
@@ -261,7 +265,10 @@ define("cvrp-runner", (data, root) => {
     }
     if (news.loaded) setState("running", "Running…");
     if (news.printed) output.append(news.printed);
-    if (news.points) data.points = news.points;
+    if (news.points) {
+      data.points = news.points;
+      stops = [...drawStops(data), ...drawNumbers(data)];
+    }
     if (news.routes) show(news);
     if (news.stage) {
       moments.push(news);
