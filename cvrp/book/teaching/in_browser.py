@@ -70,18 +70,18 @@ class Printer(io.TextIOBase):
     """Sends the start of what is printed at once, and its end, with the answer, on closing."""
 
     def __init__(self, tell: Callable[..., None]) -> None:
-        self.tell, self.room, self.end = tell, PRINTED_CHARACTERS, ""
+        self.send, self.room, self.end = tell, PRINTED_CHARACTERS, ""
 
     def write(self, text: str) -> int:
         start, rest = text[: self.room], text[self.room :]
         self.room -= len(start)
         if start:
-            self.tell(printed=start + "\n(Shortened. The end follows.)\n" * (self.room == 0))
+            self.send(printed=start + "\n(Shortened. The end follows.)\n" * (self.room == 0))
         self.end = (self.end + rest)[-PRINTED_CHARACTERS:]
         return len(text)
 
     def __exit__(self, *_: object) -> None:
-        self.tell(printed=self.end)
+        self.send(printed=self.end)
 
 
 class Watcher:
