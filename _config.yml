@@ -41,6 +41,8 @@ sphinx:
     language: en
     # Released addresses of pages that are now part of another.
     redirects:
+      notebooks/study-sensitivity: study-choices.html#how-far-is-the-claim-from-reach
+      notebooks/tuned-1-why: ladder.html#what-a-search-must-hand-on
       notebooks/instances/set-A: index.html#set-a
       notebooks/instances/set-B: index.html#set-b
       notebooks/instances/set-P: index.html#set-p

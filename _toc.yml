@@ -16,7 +16,6 @@ parts:
       - file: notebooks/study-ablation
       - file: notebooks/study-mechanism
       - file: notebooks/study-proof
-      - file: notebooks/study-sensitivity
       - file: notebooks/study-choices
       - file: notebooks/09-conclusions
   - caption: Your own experiments
@@ -28,10 +27,12 @@ parts:
   - caption: A search that works
     numbered: 1
     chapters:
-      - file: notebooks/tuned-1-why
       - file: notebooks/tuned-2-design
       - file: notebooks/tuned-3-peers
       - file: notebooks/own-problem
+  - caption: For teachers
+    chapters:
+      - file: notebooks/teaching
   - caption: Reference
     chapters:
       - file: notebooks/reference/glossary
@@ -41,6 +42,7 @@ parts:
           - file: notebooks/reference/formats
           - file: notebooks/reference/limits
           - file: notebooks/reference/experiments
+          - file: notebooks/reference/tuned
       - file: notebooks/reference/cite
         sections: [file: notebooks/reference/bibliography]
   - caption: Appendix

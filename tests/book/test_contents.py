@@ -21,7 +21,9 @@ REDIRECTS = yaml.safe_load((PROJECT / "_config.yml").read_bytes())["sphinx"]["co
 
 def is_at_its_address(address, title):
     if target := REDIRECTS.get(f"notebooks/{address}"):
-        return is_at_its_address(f"{posixpath.dirname(address)}/{target.split('.')[0]}", title)
+        return is_at_its_address(
+            posixpath.join(posixpath.dirname(address), target.split(".")[0]), title
+        )
     sources = [PROJECT / f"notebooks/{address}{suffix}" for suffix in (".md", ".ipynb")]
     text = "".join(source.read_text("utf-8") for source in sources if source.exists())
     return any(fnmatch(address, entry) for entry in LISTED) and f"# {title}" in text

@@ -116,7 +116,7 @@ def test_no_command_has_single_quotes_which_cmd_would_pass_on(path):
 
 def test_the_dask_recipe_listens_on_loopback_alone():
     commands = re.findall(
-        r"dask (?:scheduler|worker) .*?&", text("notebooks/study-rerun.ipynb"), re.DOTALL
+        r"dask (?:scheduler|worker) .*?&", text("notebooks/reference/experiments.md"), re.DOTALL
     )
     assert len(commands) == 2
     for command in commands:

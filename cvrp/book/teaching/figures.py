@@ -13,6 +13,7 @@ from matplotlib.patches import Rectangle
 
 from cvrp.files.reader import read
 from cvrp.model.instance import Instance
+from cvrp.paper import Harmony
 from cvrp.resources import shipped
 from cvrp.search.problem import Routes
 from cvrp.show import plots, style
@@ -42,6 +43,16 @@ def vectors(
     ax.set(xlim=(-0.5, 1.45 * len(columns) - 0.5), ylim=(len(rows) - 0.5, -0.5))
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)
+
+
+def harmonies(rows: Sequence[Harmony], names: Sequence[str] | None = None) -> Axes:
+    """Short vectors, with a colour for each route, and their lengths."""
+    _, ax = plt.subplots(figsize=(5.2, 0.9 + 0.4 * len(rows)))
+    notes, colors = [row.notes for row in rows], [route_colors(row.starts) for row in rows]
+    lengths = [f"length {row.length:.2f}" for row in rows]
+    vectors(ax, notes, colors, range(1, len(notes[0]) + 1), lengths, names)
+    ax.set_title("Place in the sequence", x=0.34, weight="normal")
+    return ax
 
 
 def route_colors(starts: np.ndarray) -> list[str]:

@@ -1,5 +1,6 @@
-"""Small diagrams of single moves, and of the loads in the proof."""
+"""Small diagrams of single moves, and of the loads and prices in the proof."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Circle
 
 from cvrp.search.problem import Routes
 from cvrp.show import style
@@ -50,6 +52,27 @@ def loads(carried: Sequence[int], capacity: int, largest_demand: int) -> None:
     ax.bar(vehicles[roomy], largest_demand, bottom=heights[roomy], label=text, **extra)
     ax.set(xlabel="Vehicle", ylabel=f"Load (capacity {capacity})", xticks=vehicles)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    plt.show()
+
+
+def prices() -> None:
+    """Two solutions. A stop's price is the radius of a disc, and the waste lies between discs."""
+    places, price = np.array([(0, 0), (-16, -12), (-16, 12), (16, 12), (16, -12)]), [6, *[10] * 4]
+    _, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 3.2))
+    for ax, routes in zip(axes, ([[1, 2], [3, 4]], [[2, 3], [4, 1]]), strict=True):
+        length, paid = 0.0, 0
+        for i, j in _edges(routes):
+            leg = math.dist(places[i], places[j])
+            length, paid = length + leg, paid + price[i] + price[j]
+            waste = places[i] + np.outer([price[i], leg - price[j]], places[j] - places[i]) / leg
+            ax.plot(*places[[i, j]].T, color=style.GREY, lw=1.2)
+            ax.plot(*waste.T, color=style.RED, lw=4, solid_capstyle="butt")
+        for (x, y), radius, shape in zip(places, price, "soooo", strict=True):
+            ax.add_patch(Circle((x, y), radius, color=style.SKY, alpha=0.3, lw=0))
+            ax.plot(x, y, shape, mfc="white", mec=style.INK, ms=19)
+            ax.text(x, y, str(radius), ha="center", va="center_baseline", size=10)
+        ax.set(aspect="equal", title=f"{length:g} = {paid} paid + {length - paid:g} waste")
+        ax.set_axis_off()
     plt.show()
 
 

@@ -1,5 +1,6 @@
 """Single steps of the tuned algorithm, taken with its own functions, for the book to draw."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 from cvrp import paper
@@ -7,6 +8,7 @@ from cvrp.model.instance import Instance
 from cvrp.search.budget import Budget
 from cvrp.search.problem import Problem, Routes
 from cvrp.search.rng import new_state
+from cvrp.show import style
 from cvrp.tuned import algorithm
 from cvrp.tuned.districts import divide
 from cvrp.tuned.evolution.memory import Remembered
@@ -31,6 +33,28 @@ def improvisation(
     tours = job.draft.tour, next(run.results([job], 1)).best.tour
     mixed, mended = (problem.to_positions(to_routes(tour, order)) for tour in tours)
     return mixed, mended
+
+
+def cooling(instance: Instance, routes: Routes, steps: int = 400) -> dict[str, float]:
+    """Draw a run with annealing and one without, a few iterations at a time. Gives their ends."""
+    problem, stride, ends = Problem.of(instance), 50, {}
+    model, order = build_model(problem)
+    _, ax = plt.subplots(figsize=(style.WIDTH, 3.3))
+    for name, color in ("Annealing", style.GREEN), ("Only improvements", style.INK):
+        options = Options(annealing=name == "Annealing", soft_limits=False, reconnect=False)
+        walk = [Harmony.of(model, to_tour(problem.to_nodes(routes), order))]
+        for step, heat in enumerate(np.geomspace(algorithm.HOT, algorithm.SEAM_COLD, steps)):
+            tour, schedule = walk[-1].tour, Schedule(stride, heat, heat, settle=False)
+            draft = fitted(model, tour, NOBODY, tour[tour != 0], None)
+            walk.append(improve(model, options, draft, schedule, Learnt(), 0.0, step).last)
+        ax.plot(stride * np.arange(len(walk)), [h.cost for h in walk], color=color, label=name)
+        ends[name] = walk[-1].cost
+    ax.set(
+        xlabel="Iteration (hot on the left, cold on the right)", ylabel="Length (distance units)"
+    )
+    ax.legend()
+    plt.show()
+    return ends
 
 
 def districts(instance: Instance, routes: Routes, count: int) -> list[Routes]:
