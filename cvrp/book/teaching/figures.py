@@ -48,7 +48,8 @@ def vectors(
 def harmonies(rows: Sequence[Harmony], names: Sequence[str] | None = None) -> Axes:
     """Short vectors, with a colour for each route, and their lengths."""
     _, ax = plt.subplots(figsize=(5.2, 0.9 + 0.4 * len(rows)))
-    notes, colors = [row.notes for row in rows], [route_colors(row.starts) for row in rows]
+    notes = [row.notes.tolist() for row in rows]
+    colors = [route_colors(row.starts) for row in rows]
     lengths = [f"length {row.length:.2f}" for row in rows]
     vectors(ax, notes, colors, range(1, len(notes[0]) + 1), lengths, names)
     ax.set_title("Place in the sequence", x=0.34, weight="normal")
