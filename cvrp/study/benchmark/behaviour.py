@@ -20,7 +20,7 @@ def digest() -> str:
         (clusters, 60_000, 2),
         (replace(free, fewest_vehicles=True), 40_000, 1),
         (replace(free, max_route_length=1500), 40_000, 1),
-        (shapes.read("uneven-villages"), 40_000, 1),
+        (shapes.read("villages"), 40_000, 1),
         (shapes.read("region"), 40_000, 1),
         (generate(2000, 0, 150, seed=3, side=1000), 100_000, 2),
     ]
