@@ -13,6 +13,8 @@ from cvrp.study.analysis.names import METHODS, dated_title, title
 from cvrp.study.design import studies
 from cvrp.study.proof import certificates
 
+PRINTED = "Also printed in Table III"
+
 
 def show(
     cells: pd.DataFrame,
@@ -162,16 +164,36 @@ def table_three(runs: pd.DataFrame, yours: pd.DataFrame | None = None) -> pd.Dat
     for label, each in [] if yours is None else results.by_instance(yours).groupby("algorithm"):
         best = each.droplevel("algorithm").dropna(subset="best_known")["best_gap"].fillna(math.inf)
         cells["Yours", title(str(label))] = best.reindex(printed.index).map(number)
-    for label in *studies.FIXED, studies.KINDEST, "tuned":
+    for label in studies.TABLE_THREE:
         each, group = ours.loc[label], title(label)
         cells[group, "Best"] = each["best_gap"].fillna(math.inf).map(number)
         if label in studies.FIXED:
             cells[group, "Mean"] = each["mean_gap"].map(number)
             cells[group, "Feas."] = share(each["feasible"], each["runs"])
-    group = "Also printed in Table III"
-    cells[group, "Its opt."] = printed["paper_optimum"]
-    cells |= {(group, name): printed[column] for column, name in METHODS.items()}
+    cells[PRINTED, "Its opt."] = printed["paper_optimum"]
+    cells |= {(PRINTED, name): printed[column] for column, name in METHODS.items()}
     return pd.DataFrame(cells).loc[printed.index]
+
+
+def main_columns_first(cells: pd.DataFrame) -> pd.DataFrame:
+    """`table_three`, grouped by figure and not by algorithm, so that the best gaps come first."""
+    groups = {"Best": "Best gap", "Mean": "Mean gap", "Feas.": "Feasible runs"}
+    columns = {("", "Opt."): cells["", "Opt."], ("Best gap", "Claim"): cells["Paper", "Claim"]}
+    columns |= {("Best gap", f"Yours: {k}"): cells[by, k] for by, k in cells if by == "Yours"}
+    for figure, group in groups.items():
+        columns |= {(group, by): cells[by, k] for by, k in cells if k == figure and by != "Yours"}
+    return pd.DataFrame(columns).join(cells[[PRINTED]])
+
+
+def table_three_as_data(runs: pd.DataFrame) -> pd.DataFrame:
+    """The figures of `table_three` for a program: one row of headings, and plain numbers."""
+    printed, ours = results.paper_table(), results.by_instance(results.verdict_seeds(runs))
+    ours = ours.astype({"best_known": "Int64", "best_cost": "Int64"}).round(6)
+    kept = ["best_cost", "best_gap", "mean_gap", "feasible", "runs"]
+    parts = [ours.loc[label, kept].add_prefix(f"{label}_") for label in studies.TABLE_THREE]
+    theirs = printed[["paper_optimum", "pichpibul_kawtummachai", *METHODS]]
+    theirs = theirs.rename(columns={"paper_optimum": "optimum"}).add_prefix("printed_")
+    return pd.concat([ours.loc["paper", "best_known"].rename("optimum"), *parts, theirs], axis=1)
 
 
 def other_methods(runs: pd.DataFrame) -> pd.DataFrame:

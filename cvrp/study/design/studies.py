@@ -9,6 +9,8 @@ MAIN: Plan = {"paper": 10, "charitable": 10, "tuned": 3}
 FIXED = ("paper", "charitable")
 """The two readings that the verdict's rule was fixed for."""
 KINDEST = "kindest"
+TABLE_THREE = (*FIXED, KINDEST, "tuned")
+"""The algorithms in our Table III."""
 MANY_SEEDS = 30
 ABLATION = (
     "random-sampling",
