@@ -17,6 +17,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
 
+from cvrp.book import downloads
 from cvrp.book.teaching import runner
 from cvrp.study.running.sockets import SocketFileManager
 
@@ -44,6 +45,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", require_alt_text)
     app.connect("doctree-read", refuse_standard_error)
     app.connect("build-finished", copy_mathjax)
+    app.connect("build-finished", downloads.write)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
