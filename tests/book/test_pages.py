@@ -11,13 +11,33 @@ from cvrp.study.analysis.results import paper_table
 pytestmark = pytest.mark.browser
 INSPECT = Path(__file__).with_name("inspect_page.js").read_text(encoding="utf-8")
 PHONE = {"width": 390, "height": 844}
+PAPER = {"width": 700, "height": 1000}  # A4, within its margins
+# Each table that, printed, would cross the paper's edge or be cut by a box that scrolls.
+CUT_OFF = """() => [...document.querySelectorAll("article table")].filter((table) => {
+    const { right, bottom, width } = table.getBoundingClientRect();
+    for (let box = table; width && box.tagName !== "ARTICLE"; box = box.parentElement) {
+        const hides = getComputedStyle(box).overflow !== "visible";
+        const isShort = box.getBoundingClientRect().bottom < bottom - 2;
+        if (hides && (isShort || box.scrollWidth > box.clientWidth + 2)) return true;
+    }
+    return right > innerWidth + 2;
+}).map((table) => table.rows[0].textContent)"""
 LARGEST_PAGE = 3_000_000
 CONFIG = yaml.safe_load((Path(__file__).parents[2] / "_config.yml").read_bytes())
 MERGED = [f"{page}.html" for page in CONFIG["sphinx"]["config"]["redirects"]]
 
 
+def cut_off_in_print(tab):
+    tab.emulate_media(media="print")
+    tab.set_viewport_size(PAPER)
+    tables = tab.evaluate(CUT_OFF)
+    tab.emulate_media(media="screen")
+    tab.set_viewport_size(PHONE)
+    return tables
+
+
 def crawl(chromium, folder, address, pages):
-    """Load each page at a phone's width, and return everything that is wrong."""
+    """Load each page for a phone and for print, and return everything that is wrong."""
     tab = chromium.new_page(viewport=PHONE)
     faults, links, anchors = [], {}, {}
 
@@ -36,6 +56,10 @@ def crawl(chromium, folder, address, pages):
         report = tab.evaluate(INSPECT)
         for fault in report["faults"]:
             note(fault)
+        # The instance pages are all alike, and this one has the widest cells.
+        if "-k" not in page or "P-n55-k15" in page:
+            for headings in cut_off_in_print(tab):
+                note(f"cut off in print: {headings}")
         anchors[page] = {"", *report["anchors"]}
         links |= {link: page for link in report["links"] if link.startswith(address)}
     tab.close()
@@ -88,7 +112,8 @@ def test_the_crawl_notices_each_kind_of_fault(chromium, serve, tmp_path):
         f"""<!doctype html><img src="absent.png"><script src="{elsewhere}other.js"></script>
         <script>absent()</script><span class="math">x</span><p style="width: 900px">$x_i$</p>
         <a href="absent.html">page</a><a href="#absent">anchor</a>
-        <div class="text_html" style="overflow: auto"><table width="900"><td>a<td>b</table></div>
+        <article><div class="text_html" style="overflow: auto">
+        <table width="900"><td>a<td>b</table></div></article>
         <table width="50"><td>{"word " * 13}</table>"""
     )
     faults = "\n".join(crawl(chromium, tmp_path, address, ["faulty.html"]))
@@ -103,6 +128,7 @@ def test_the_crawl_notices_each_kind_of_fault(chromium, serve, tmp_path):
         "scrolls sideways",
         "first column not held: a",
         "squeezed cell: word",
+        "cut off in print: ab",
         "broken link: absent.html",
         "broken link: faulty.html#absent",
     ):
