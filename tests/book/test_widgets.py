@@ -121,3 +121,19 @@ def test_the_menu_opens_on_a_phone(tab, site):
     tab.locator(".primary-toggle:visible").first.click()
     tab.get_by_role("dialog").get_by_role("link", name="How to cite").click()
     expect(tab.locator("article h1")).to_contain_text("How to cite")
+
+
+def test_on_a_phone_the_contents_close_after_a_tap(tab, site):
+    tab.set_viewport_size({"width": 390, "height": 844})
+    tab.goto(f"{site}notebooks/08-results.html")
+    for title in "Table III, again", "The verdict":
+        tab.locator(".secondary-toggle:visible").first.click()
+        tab.get_by_role("dialog").get_by_role("link", name=title).click()
+        expect(tab.get_by_role("dialog")).to_have_count(0)
+        expect(tab.locator("article").get_by_role("heading", name=title)).to_be_in_viewport()
+
+
+def test_the_stepper_has_the_memory_that_its_chapter_prints(find, tab):
+    rows = find("cvrp-stepper").first.locator(".memory tr:not(.new) > td:last-child")
+    printed = tab.locator(".cell_output", has_text="lengths:").text_content()
+    assert rows.all_text_contents() == printed.split()[1:]
