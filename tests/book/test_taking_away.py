@@ -91,3 +91,13 @@ def test_table_three_prints_whole_with_its_headings_on_every_page(tab, site):
     for name, cells in shown.items():
         having = [text for text in texts if name + "".join(cells) in text]
         assert having and "Moghaddam" in having[0].partition(name + cells[0])[0], name
+
+
+def test_a_dark_page_prints_light_and_then_is_dark_again(tab, site):
+    tab.emulate_media(color_scheme="dark")
+    tab.goto(f"{site}notebooks/reference/cite.html")
+    theme = "document.documentElement.dataset.theme"
+    tab.evaluate(f"addEventListener('beforeprint', () => (window.printed = {theme}))")
+    tab.pdf()
+    assert tab.evaluate("printed") == "light"
+    expect(tab.locator("html")).to_have_attribute("data-theme", "dark")
