@@ -14,8 +14,9 @@ PHONE = {"width": 390, "height": 844}
 PAPER = {"width": 700, "height": 1000}  # A4, within its margins
 # Each table that, printed, would cross the paper's edge or be cut by a box that scrolls.
 CUT_OFF = """() => [...document.querySelectorAll("article table")].filter((table) => {
-    const { right, bottom, width } = table.getBoundingClientRect();
-    for (let box = table; width && box.tagName !== "ARTICLE"; box = box.parentElement) {
+    if (!table.checkVisibility()) return false;
+    const { right, bottom } = table.getBoundingClientRect();
+    for (let box = table; box.tagName !== "ARTICLE"; box = box.parentElement) {
         const hides = getComputedStyle(box).overflow !== "visible";
         const isShort = box.getBoundingClientRect().bottom < bottom - 2;
         if (hides && (isShort || box.scrollWidth > box.clientWidth + 2)) return true;
