@@ -110,11 +110,11 @@ def test_no_page_shows_a_path_of_the_machine_that_built_it(built, pages):
 def test_the_crawl_notices_each_kind_of_fault(chromium, serve, tmp_path):
     address, elsewhere = serve(tmp_path), serve(tmp_path)
     (tmp_path / "faulty.html").write_text(
-        f"""<!doctype html><img src="absent.png"><script src="{elsewhere}other.js"></script>
+        f"""<!doctype html><article><img src="absent.png">
+        <script src="{elsewhere}other.js"></script>
         <script>absent()</script><span class="math">x</span><p style="width: 900px">$x_i$</p>
         <a href="absent.html">page</a><a href="#absent">anchor</a>
-        <article><div class="text_html" style="overflow: auto">
-        <table width="900"><td>a<td>b</table></div></article>
+        <div class="text_html" style="overflow: auto"><table width="900"><td>a<td>b</table></div>
         <table width="50"><td>{"word " * 13}</table>"""
     )
     faults = "\n".join(crawl(chromium, tmp_path, address, ["faulty.html"]))

@@ -135,5 +135,5 @@ def test_on_a_phone_the_contents_close_after_a_tap(tab, site):
 
 def test_the_stepper_has_the_memory_that_its_chapter_prints(find, tab):
     rows = find("cvrp-stepper").first.locator(".memory tr:not(.new) > td:last-child")
-    printed = tab.locator(".output.stream", has_text="lengths:").text_content()
+    printed = tab.locator(".output.stream pre", has_text="lengths:").text_content()
     assert rows.all_text_contents() == printed.split()[1:]
