@@ -103,7 +103,8 @@ def link_citations(app: Sphinx, page: str, source: list[str]) -> None:
 def add_runner(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     """Fill the place that a notebook keeps for running its cells in the reader's browser."""
     if runner.PLACE in context.get("body", ""):
-        shown = runner.runner(os.environ.get("BOOK_PYODIDE") or runner.PYODIDE)
+        pyodide = os.environ.get("BOOK_PYODIDE") or runner.PYODIDE
+        shown = runner.runner(Path(app.env.doc2path(page)), pyodide)
         context["body"] = context["body"].replace(runner.PLACE, shown)
 
 

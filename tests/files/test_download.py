@@ -149,16 +149,16 @@ def test_a_rerun_that_lacks_some_files_fails_before_any_run(
     copy = shutil.copytree(benchmark_folder / "A", tmp_path / "data" / "A")
     for name in "BEFP":
         shutil.copytree(benchmark_folder / name, copy.parent / name)
-    (copy / "Solutions").chmod(0o755)
-    (copy / "Solutions" / "A-n80-k10.sol").unlink()
     monkeypatch.setenv("CVRP_DATA", str(copy.parent))
     monkeypatch.setattr(stored, "RUNS", tmp_path / "runs")
-    for command in "rerun", "results":
+    for command, lost, total in [
+        ("results", "Solutions/A-n80-k10.sol", 142),
+        ("rerun", "Instances/A-n80-k10.vrp", 71),
+    ]:
+        (copy / lost).parent.chmod(0o755)
+        (copy / lost).unlink()
         assert main([command]) == 2
-        assert (
-            "1 of 142 benchmark files are missing. A/Solutions/A-n80-k10.sol"
-            in capsys.readouterr().err
-        )
+        assert f"1 of {total} benchmark files are missing. A/{lost}" in capsys.readouterr().err
     assert not stored.RUNS.exists()
 
 

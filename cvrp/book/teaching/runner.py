@@ -11,17 +11,16 @@ from cvrp.files.reader import read
 
 PYODIDE = "https://cdn.jsdelivr.net/pyodide/v314.0.7/full/"
 PLACE = '<div id="run-here"></div>'
-NOTEBOOK = "notebooks/whole-algorithm.ipynb"  # The book is built in the project's folder.
 
 
-def runner(pyodide: str) -> str:
+def runner(notebook: Path, pyodide: str) -> str:
     """As HTML. `pyodide` is the address of a folder, and may be relative to the page."""
     data = {
         "pyodide": pyodide.rstrip("/") + "/",
         "colors": COLORS,
         "examples": {name: example_cell(name) for name in examples.NAMES},
         # A page that was opened from a file could not fetch it.
-        "notebook": nbformat.read(NOTEBOOK, 4),
+        "notebook": nbformat.read(notebook, 4),
         "worker": (WEB / "worker.js").read_text(encoding="utf-8"),
         "driver": Path(__file__).with_name("in_browser.py").read_text(encoding="utf-8"),
     }

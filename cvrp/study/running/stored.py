@@ -32,8 +32,8 @@ MOST_SHOWN = 20
 def regenerate(only_changed: bool = False) -> bool:
     """Run the study and the ladder, and replace what is stored. An interrupted call resumes."""
     work = RUNS / "results"
-    started = _start_of_work(work)
     catalogue.prefetch(studies.ALL, solutions=True)  # the audit needs these, after all the runs
+    started = _start_of_work(work)
     parts = {STUDY: studies.whole_study(), EXAMPLES: dict.fromkeys(examples.NAMES, FIRST_SEED)}
     found = {}
     for file, plans in parts.items():
