@@ -15,11 +15,12 @@ MOST_MEMORY = 2 << 30
 def main(most_cells: int) -> None:
     from python_calamine import CalamineWorkbook
 
-    with suppress(ImportError, ValueError, OSError):  # not every system has such ceilings
+    if sys.platform != "win32":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+        with suppress(ValueError, OSError):  # not every system has such ceilings
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
     book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     sheets, cells = {}, 0
     for name in book.sheet_names:

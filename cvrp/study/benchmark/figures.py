@@ -41,7 +41,7 @@ def curves(trials: pd.DataFrame) -> Figure:
     figure, ax = plt.subplots()
     for solver in RIVALS:
         ax.plot(100 * used[solver], gaps[solver], **LOOKS[solver])
-    ax.set(xscale="log", xlabel="Time used (s for every 100 nodes)", ylabel=GAP, ylim=(0, None))
+    ax.set(xscale="log", xlabel="Time used (s for every 100 stops)", ylabel=GAP, ylim=(0, None))
     ax.set_xticks(100 * gaps.index, [f"{100 * rate:g}" for rate in gaps.index])
     ax.xaxis.set_minor_locator(NullLocator())
     ax.grid(axis="y")
@@ -55,7 +55,7 @@ def by_size(trials: pd.DataFrame) -> Figure:
     figure, ax = plt.subplots()
     for solver in RIVALS:
         ax.plot(gaps.index, gaps[solver], linestyle="none", markersize=5, **LOOKS[solver])
-    ax.set(xlabel="Nodes", ylabel=GAP)
+    ax.set(xlabel="Stops", ylabel=GAP)
     ax.grid(axis="y")
     figure.legend(loc="outside upper center", ncols=len(RIVALS), handletextpad=0)
     return figure
