@@ -11,6 +11,8 @@ from cvrp.model.errors import InputError
 
 @pytest.fixture
 def project(tmp_path):
+    if not (shutil.which("git") and shutil.which("tar")):
+        pytest.skip("needs git and tar")
     folder = tmp_path / "project"
     (folder / "_build/html/notebooks").mkdir(parents=True)
     (folder / "_build/html/index.html").write_text("front")
@@ -41,7 +43,7 @@ def test_it_holds_the_tracked_files_and_the_book_with_true_checksums(project, tm
     with tarfile.open(archive) as tar:
         assert len(tar.getnames()) == len(names) + 1
         assert tar.getmember("book-1.2/run é").mode == 0o755
-    beside = archive.with_name(archive.name + ".sha256").read_text()
+    beside = archive.with_name(archive.name + ".sha256").read_text("utf-8")
     assert beside == f"{hashlib.sha256(archive.read_bytes()).hexdigest()}  {archive.name}\n"
 
 

@@ -36,7 +36,7 @@ def build(folder, cells, repository=""):
         cwd=folder,
         env=os.environ | {"BOOK_REPOSITORY": repository, "BOOK_BRANCH": "main"},
         capture_output=True,
-        text=True,
+        encoding="utf-8",
     )
 
 

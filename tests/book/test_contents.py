@@ -15,7 +15,9 @@ PROJECT = Path(__file__).parents[2]
 LINES = Path(__file__).with_name("released_pages.txt").read_text("utf-8").splitlines()
 RELEASED = dict(line.split(": ", 1) for line in LINES)
 RELEASED |= {f"instances/{name}": name for name in studies.ALL}
-LISTED = re.findall(r"(?:root|file|glob): notebooks/(.*?)\]?\n", (PROJECT / "_toc.yml").read_text())
+LISTED = re.findall(
+    r"(?:root|file|glob): notebooks/(.*?)\]?\n", (PROJECT / "_toc.yml").read_text("utf-8")
+)
 REDIRECTS = yaml.safe_load((PROJECT / "_config.yml").read_bytes())["sphinx"]["config"]["redirects"]
 
 

@@ -66,7 +66,7 @@ def test_the_listed_routes_download_and_pass_the_check(
     listed = tab.locator("#routes .highlight-text pre").all_text_contents()
     for label, text in zip(studies.TABLE_THREE, listed, strict=True):
         file = save(tab, f"{NAME}-{label}.sol", tmp_path)
-        assert (file.name, file.read_text()) == (f"{NAME}-{label}.sol", text)
+        assert (file.name, file.read_text("utf-8")) == (f"{NAME}-{label}.sol", text)
         assert re.search(r"Check\W+passed", command("check", NAME, str(file)).out)
 
 

@@ -13,7 +13,7 @@ import cvrp
 EXPECTED = [
     case | {"folder": table.parent}
     for table in sorted(Path(__file__).parents[1].glob("files/*inputs/expected.csv"))
-    for case in csv.DictReader(table.read_text().splitlines())
+    for case in csv.DictReader(table.read_text("utf-8").splitlines())
 ]
 BRIEF = ("--iterations", 2000)
 # Three vehicles have room for the total, and no simple bound shows that they cannot carry it.
@@ -167,7 +167,7 @@ def test_no_feasible_solution(command, file, tmp_path):
     done = command("solve", file(UNPACKABLE), "--capacity", 10, "--vehicles", 3, *outputs, *BRIEF)
     assert done.status == 1 and "No feasible solution found. Try" in done.err
     assert not (tmp_path / "a.sol").exists()
-    assert json.loads((tmp_path / "a.json").read_text())["feasible"] is False
+    assert json.loads((tmp_path / "a.json").read_text("utf-8"))["feasible"] is False
 
 
 def test_a_warning_comes_before_the_search_and_stands_in_the_summary(command, file):
@@ -209,7 +209,7 @@ def test_ctrl_c_writes_the_best_so_far(tmp_path):
         next(line for line in process.stderr if "best cost" in line)
         process.send_signal(signal.SIGINT)
         process.communicate()
-    answer = json.loads(out.read_text())
+    answer = json.loads(out.read_text("utf-8"))
     assert (process.returncode, answer["stopped_by"], answer["feasible"]) == (0, "interrupt", True)
 
 

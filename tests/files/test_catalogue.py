@@ -52,7 +52,7 @@ def test_solving_by_name(benchmark_folder, command):
     ],
 )
 def test_a_catalogued_name_brings_its_conventions(given, expected, inputs, file):
-    text = (inputs / "plain.vrp").read_text().replace("case", "A-n32-k5")
+    text = (inputs / "plain.vrp").read_text("utf-8").replace("case", "A-n32-k5")
     instance = cvrp.read(file(text), **given)
     assert (instance.vehicles, instance.exact_fleet, instance.rounding) == expected
 
@@ -93,6 +93,8 @@ def test_the_gap_is_of_feasible_routes_on_the_very_file(command, file, benchmark
     assert "the gap is 1.02%" in command("solve", copy, "--algorithm", "paper").out
     answer = json.loads(command("check", copy, file("Route #1: 1"), "--json").out)
     assert answer.keys() & STANDING == {"best_known"}
-    edited = file(entry.instance_path().read_text().replace(" 82 76", " 82 75"), "edited.vrp")
+    edited = file(
+        entry.instance_path().read_text("utf-8").replace(" 82 76", " 82 75"), "edited.vrp"
+    )
     assert "Best known" not in command("check", edited, entry.solution_path()).out
     assert not catalogue.standing(replace(cvrp.read(copy), capacity=200), [])

@@ -47,7 +47,7 @@ def samples(tmp_path_factory):
         return path
 
     for table in sorted(HERE.glob("*inputs/expected.csv")):
-        for case in csv.DictReader(table.read_text().splitlines()):
+        for case in csv.DictReader(table.read_text("utf-8").splitlines()):
             found.append(keywords(table.parent, case["file"], case["options"]))
     found += [{"source": saved(THREE), "capacity": 2, "matrix": saved(each)} for each in MATRICES]
     found += [{"source": HERE / "third-inputs/plain.vrp", "initial": saved(s)} for s in SOLUTIONS]

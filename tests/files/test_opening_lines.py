@@ -8,9 +8,9 @@ import pytest
 import cvrp
 
 INPUTS = Path(__file__).with_name("fourth-inputs")
-ROWS = (INPUTS / "count-line.txt").read_text().splitlines()[1:]
+ROWS = (INPUTS / "count-line.txt").read_text("utf-8").splitlines()[1:]
 NUMBERED = [f"{number} {row}" for number, row in enumerate(ROWS, start=1)]
-SOLOMON = (INPUTS / "solomon-capacity.txt").read_text()
+SOLOMON = (INPUTS / "solomon-capacity.txt").read_text("utf-8")
 TABLE = "x,y,demand\n0,0,0\n3,4,5\n"
 
 

@@ -46,7 +46,7 @@ def test_sol_and_vrp_load_in_vrplib(result, tmp_path):
 
 
 def test_csv_has_running_totals_and_no_formula(result, tmp_path):
-    with written(result, tmp_path / "a.CSV").open(newline="") as file:
+    with written(result, tmp_path / "a.CSV").open(encoding="utf-8-sig", newline="") as file:
         rows = [(row["id"], row["load"], row["distance"]) for row in csv.DictReader(file)]
     assert rows == [("007", "0.1", "1"), ("'=1+1", "0.3", "3"), (IDS[3], "0.6", "6")]
     assert list(result.to_frame()["id"]) == list(IDS[1:])
@@ -58,7 +58,9 @@ def test_xlsx_keeps_ids_as_text(result, tmp_path):
 
 
 def test_geojson_puts_longitude_first(result, tmp_path):
-    *points, line = json.loads(written(result, tmp_path / "a.geojson").read_text())["features"]
+    *points, line = json.loads(written(result, tmp_path / "a.geojson").read_text("utf-8"))[
+        "features"
+    ]
     assert tuple(point["properties"]["id"] for point in points) == IDS
     assert line["geometry"]["coordinates"] == [[4, 52], [4, 52.1], [4.2, 52.1], [4.2, 52], [4, 52]]
 
@@ -84,7 +86,7 @@ def test_geojson_lines_are_cut_at_the_antimeridian(depot, stop, lines, result, t
     instance = cvrp.Instance(demands=[0, 1], capacity=1, coordinates=places, metric="great-circle")
     path = written(replace(result, instance=instance, routes=[[1]]), tmp_path / "a.geojson")
     kind = "LineString" if depot == 180 else "MultiLineString"
-    geometry = json.loads(path.read_text())["features"][-1]["geometry"]
+    geometry = json.loads(path.read_text("utf-8"))["features"][-1]["geometry"]
     assert geometry == {"type": kind, "coordinates": lines}
 
 
@@ -92,23 +94,25 @@ def test_geojson_lines_are_cut_at_the_antimeridian(depot, stop, lines, result, t
 def test_no_locale_finds_a_formula_in_a_csv_id(name, result, tmp_path):
     instance = replace(result.instance, ids=("depot", "b", "c", name))
     path = written(replace(result, instance=instance), tmp_path / "a.csv")
-    cells = re.split("[;\t\n]", path.read_text())
+    cells = re.split("[;\t\n]", path.read_text("utf-8"))
     assert not any(cell.lstrip(' "').startswith(tuple("=+-@")) for cell in cells)
     assert cvrp.read_solution(path, instance).routes == [[1, 2, 3]]
 
 
 def test_with_a_speed_every_output_has_the_arrivals(result, tmp_path):
     timed = replace(result, instance=replace(result.instance, speed=30, service_times=[9, 5, 5, 5]))
-    answer = json.loads(written(timed, tmp_path / "a.json").read_text())
+    answer = json.loads(written(timed, tmp_path / "a.json").read_text("utf-8"))
     assert (answer["arrivals"], answer["minutes"], answer["cost"]) == ([[2, 11, 22]], [35], 10)
-    *points, line = json.loads(written(timed, tmp_path / "a.geojson").read_text())["features"]
+    *points, line = json.loads(written(timed, tmp_path / "a.geojson").read_text("utf-8"))[
+        "features"
+    ]
     assert (points[2]["properties"]["arrival"], line["properties"]["minutes"]) == (11, 35)
     assert list(timed.to_frame()["arrival"]) == [2, 11, 22]
     assert "35.0  007 (2) > =1+1 (11)" in repr(timed)
 
 
 def test_json(result, tmp_path):
-    answer = json.loads(written(result, tmp_path / "a.json").read_text())
+    answer = json.loads(written(result, tmp_path / "a.json").read_text("utf-8"))
     assert (answer["route_ids"], answer["loads"], answer["cost"]) == ([list(IDS[1:])], [0.6], 10)
 
 
@@ -148,7 +152,7 @@ def test_a_failed_write_keeps_the_old_file(result, file, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(cvrp.InputError, match="No space left"):
         result.write(path)
-    assert path.read_text() == "old" and list(path.parent.iterdir()) == [path]
+    assert path.read_text("utf-8") == "old" and list(path.parent.iterdir()) == [path]
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
@@ -157,7 +161,7 @@ def test_a_driver_gets_the_other_columns_as_text_and_short_numbers(extension, fi
     instance = cvrp.read(file(table), 1, speed=7)
     path = written(cvrp.solve(instance, iterations=0), tmp_path / f"a.{extension}")
     if extension == "csv":
-        rows = csv.reader(path.read_text().splitlines())
+        rows = csv.reader(path.read_text("utf-8").splitlines())
     else:
         sheet = openpyxl.load_workbook(path).active
         rows = [[str(cell.value) for cell in row if cell.data_type != "f"] for row in sheet]
@@ -175,5 +179,5 @@ def test_vrplib_gets_the_distances_on_the_globe(metric, km, tmp_path):
     path = written(instance, tmp_path / "a.vrp")
     assert vrplib.read_instance(path)["edge_weight"][0, 1] == pytest.approx(km, abs=1e-3)
     assert cvrp.read(path).matrix is None
-    path.write_text(re.sub("(EDGE_WEIGHT_SECTION\n).*", r"\g<1>99", path.read_text()))
+    path.write_text(re.sub("(EDGE_WEIGHT_SECTION\n).*", r"\g<1>99", path.read_text("utf-8")))
     assert cvrp.read(path).matrix[0, 1] == 99  # an edited matrix wins

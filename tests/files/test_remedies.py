@@ -13,7 +13,7 @@ import pytest
 import cvrp
 
 THIRD = Path(__file__).with_name("third-inputs")
-PLAIN = (THIRD / "plain.vrp").read_text()
+PLAIN = (THIRD / "plain.vrp").read_text("utf-8")
 LONG = "Driver's estimate of the volume,\nas agreed with the customer on the telephone (m3)"
 DEGREES = "0,10.41,60.21\n1,10.52,60.33\n1,10.73,60.12"
 
@@ -30,15 +30,15 @@ def solve(command, file):
 @pytest.mark.parametrize(
     ("content", "given"),
     [
-        ((THIRD / "solomon.txt").read_text(), ""),
-        (re.sub(" +", " ", (THIRD / "solomon.txt").read_text()), ""),
+        ((THIRD / "solomon.txt").read_text("utf-8"), ""),
+        (re.sub(" +", " ", (THIRD / "solomon.txt").read_text("utf-8")), ""),
         (f'x,y,demand,"{LONG}"\n0,0,0,\n1,1,1,2', ""),
         ("x,y,lat,lon,demand\n0,0,5,5,0\n1,1,6,6,1", ""),
         (f"demand,x,y\n{DEGREES}", ""),
         (f"demand,buyer_x,buyer_y\n{DEGREES}", ""),
         (f"demand,E,N\n{DEGREES}", "--column x=E --column y=N"),
         ("10.41,60.21,0\n10.52,60.33,1\n10.73,60.12,1", ""),
-        ((THIRD / "decimal-best.vrp").read_text(), ""),
+        ((THIRD / "decimal-best.vrp").read_text("utf-8"), ""),
     ],
     ids=lambda value: value[:20],
 )
@@ -66,7 +66,11 @@ def test_flags_that_are_spelt_out_can_be_pasted(content, given, solve):
         ),
         ("id,x,y,k\n0,0,0,0\n1,1,1,1", "'x', 'y', 'k'", ["--column demand=k", "--demand 1"]),
         ("E,N,demand\n0,0,0\n1,1,1", "'E', 'N', 'demand'", ["--column x=E --column y=N"]),
-        ((THIRD / "names.csv").read_text(), "'name'", [f"--matrix '{THIRD / 'lower-blank.csv'}'"]),
+        (
+            (THIRD / "names.csv").read_text("utf-8"),
+            "'name'",
+            [f"--matrix '{THIRD / 'lower-blank.csv'}'"],
+        ),
         ("x,y,net_kg,gross_kg\n0,0,0,0\n1,1,1,1", "'net_kg'", ["--column demand=gross_kg"]),
         ("id,x,y,demand\na,0,0,1\nb,1,1,1", "'a'", ["--depot b", "--depot-at 2,2"]),
         ("id,x,y,demand\nDepot 1,0,0,0\nDepot 2,1,1,0", "several", ["--depot 'Depot 2'"]),
@@ -124,7 +128,7 @@ def zipped(name):
         (saved(lambda file: np.savez(file, locs=np.ones(3))), r"\.npz archive of 'locs"),
         (saved(lambda file: np.save(file, np.array([Trap()]))), r"\.npy"),
         ("<instance>\n<node id='1'/>\n</instance>\n", "XML"),
-        ((THIRD / "vrp-rep.xml").read_text().encode("utf-16"), "XML"),
+        ((THIRD / "vrp-rep.xml").read_text("utf-8").encode("utf-16"), "XML"),
     ],
     ids=range(12),
 )

@@ -75,7 +75,7 @@ def test_the_matrix_wins_over_coordinates(file):
 )
 def test_other_spellings(change, inputs, file):
     clean = cvrp.read(inputs / "plain.vrp")
-    other = cvrp.read(file(change((inputs / "plain.vrp").read_text())))
+    other = cvrp.read(file(change((inputs / "plain.vrp").read_text("utf-8"))))
     assert np.array_equal(other.coordinates, clean.coordinates)
     assert np.array_equal(other.demands, clean.demands) and other.capacity == 18
 
@@ -104,7 +104,7 @@ def test_other_spellings(change, inputs, file):
 )
 def test_refusals(old, new, words, inputs, file):
     with pytest.raises(cvrp.InputError, match=f"input.txt: .*{words}"):
-        cvrp.read(file((inputs / "plain.vrp").read_text().replace(old, new)))
+        cvrp.read(file((inputs / "plain.vrp").read_text("utf-8").replace(old, new)))
 
 
 def test_with_gaps_in_the_numbers_a_matrix_goes_as_the_nodes_are_listed(file):
@@ -133,7 +133,7 @@ def test_with_gaps_in_the_numbers_a_matrix_goes_as_the_nodes_are_listed(file):
 )
 def test_a_written_file_has_only_the_keywords_that_hgs_knows(changes, inputs, tmp_path):
     replace(cvrp.read(inputs / "plain.vrp"), **changes).write(tmp_path / "a.vrp")
-    words = re.findall("^[A-Z_]+", (tmp_path / "a.vrp").read_text(), re.MULTILINE)
+    words = re.findall("^[A-Z_]+", (tmp_path / "a.vrp").read_text("utf-8"), re.MULTILINE)
     assert words[:3] == ["NAME", "COMMENT", "TYPE"]
     assert {*words[3:-4]} <= {
         "DIMENSION",

@@ -183,7 +183,7 @@ def test_no_example_warns():
     ],
 )
 def test_a_cost_with_decimals_for_rounded_distances(remark, warns, file):
-    plain = (INPUTS.with_name("third-inputs") / "plain.vrp").read_text()
+    plain = (INPUTS.with_name("third-inputs") / "plain.vrp").read_text("utf-8")
     path = file(plain.replace("COMMENT : seven customers", remark))
     with warnings.catch_warnings(action="ignore"):
         assert ["213.62" in doubt for doubt in cvrp.read(path).warnings] == [True] * warns

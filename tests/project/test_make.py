@@ -30,7 +30,9 @@ def make(tmp_path, monkeypatch):
 
 
 def test_the_makefile_forwards_every_command(make, capsys):
-    forwarded = re.search(r"COMMANDS := (.*?)\n\n", (PROJECT / "Makefile").read_text(), re.DOTALL)
+    forwarded = re.search(
+        r"COMMANDS := (.*?)\n\n", (PROJECT / "Makefile").read_text("utf-8"), re.DOTALL
+    )
     assert make("help")[0] == 0
     listed = re.findall(r"^make (\S+)", capsys.readouterr().out, re.MULTILINE)
     assert sorted(listed) == sorted(forwarded[1].replace("\\", "").split())

@@ -31,7 +31,9 @@ def test_the_chapters_imports_in_a_fresh_process(release):
 
 
 def test_an_old_name_gives_the_module_itself_and_no_copy(release):
-    for name in re.findall(r"(?m)^from (\S+)", (release / "chapter-imports.txt").read_text()):
+    for name in re.findall(
+        r"(?m)^from (\S+)", (release / "chapter-imports.txt").read_text("utf-8")
+    ):
         module = import_module(name)
         assert module is sys.modules[module.__name__]
         path = Path(module.__file__).relative_to(Path(cvrp.__file__).parents[1]).with_suffix("")

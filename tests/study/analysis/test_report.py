@@ -41,7 +41,7 @@ def test_every_pair_is_compared_without_a_known_optimum(runs):
 def test_the_usual_table_has_best_mean_and_deviation(runs, tmp_path):
     twice = pd.concat([runs, runs.assign(seed=2, cost=runs["cost"] + 2)], ignore_index=True)
     report.export(twice.assign(best_known=9.0), tmp_path, titles={"b": "Ours"})
-    text = (tmp_path / "instances.tex").read_text()
+    text = (tmp_path / "instances.tex").read_text("utf-8")
     assert r"t\_wo & 9 & 33 & 34.0 & 1.4 & 30 & 31.0 & 1.4 & -- & -- (2) & -- \\" in text
     assert r"\multicolumn{3}{c}{Ours}" in text
 

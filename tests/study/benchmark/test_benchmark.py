@@ -62,7 +62,7 @@ def test_times_of_other_code_are_not_mixed_in(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(command.MEASURES, "start-up", lambda: [{"call": 1}])
     arguments = ["start-up", "--out", str(tmp_path)]
     assert command.main(arguments) == 0
-    method = json.loads((tmp_path / "method.json").read_text())
+    method = json.loads((tmp_path / "method.json").read_text("utf-8"))
     (tmp_path / "method.json").write_text(json.dumps(method | {"tuned_routes": "older"}))
     assert command.main(arguments) == 2
     assert "another 'tuned_routes'" in capsys.readouterr().err

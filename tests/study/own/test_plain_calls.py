@@ -121,11 +121,11 @@ def test_a_run_sees_the_folder_but_leaves_nothing_in_it_and_notes_what_it_read(l
         from pathlib import Path
         def mine(instance, seed):
             Path("scratch.txt").write_text("theirs"), Path("new.txt").write_text("")
-            return [[int(Path(f"{seed}{end}").read_text()) for end in (".txt", "/deep.txt")]]
+            return [[int(Path(f"{seed}{end}").read_text("utf-8")) for end in (".txt", "/deep.txt")]]
         """)
     made = found.solve(FIFTEEN, 1)
     assert made.routes == [[3, 7]]
-    assert Path("scratch.txt").read_text() == "mine" and not Path("new.txt").exists()
+    assert Path("scratch.txt").read_text("utf-8") == "mine" and not Path("new.txt").exists()
     assert found.edited(made.trace["read"]) is None
     write({"1/deep.txt": "8"})
     assert found.edited(made.trace["read"]) == "1/deep.txt"
@@ -189,7 +189,7 @@ def test_a_flood_is_cut_a_crash_and_a_hang_are_placed_and_nothing_is_left_runnin
         found.solve(FIFTEEN, 2)
     with pytest.raises(RunError, match=r"timed out after 4 s, in idea\.py, line 11 in mine"):
         replace(found, timeout=4).solve(FIFTEEN, 3)
-    pid = int(Path("pid").read_text())
+    pid = int(Path("pid").read_text("utf-8"))
     assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
 
 

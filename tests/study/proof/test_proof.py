@@ -229,7 +229,7 @@ def test_the_command_prints_the_loads_and_fails_on_a_bad_file(
     assert main(["--json"]) == 0
     assert json.loads(capsys.readouterr().out) == {"A-n32-k5": [[44, 72, 98, 98, 98]]}
     path = certificates.path("A-n32-k5")
-    for text in path.read_text().replace("[44, 72", "[45, 71"), '{"format": 1}', "{":
+    for text in path.read_text("utf-8").replace("[44, 72", "[45, 71"), '{"format": 1}', "{":
         path.write_text(text)
         assert main([]) == 1
         assert "A-n32-k5.json FAILS" in capsys.readouterr().err

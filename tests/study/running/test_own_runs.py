@@ -143,13 +143,15 @@ def test_a_lost_scheduler_is_reported_in_words_and_there_is_still_a_report(tmp_p
     dask = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--scheduler-file", where]
     scheduler = subprocess.Popen([*dask, *options, "--no-dashboard"], stderr=subprocess.DEVNULL)
     try:
-        while not (where.exists() and where.read_text().endswith("}")):
+        while not (where.exists() and where.read_text("utf-8").endswith("}")):
             assert scheduler.poll() is None
             time.sleep(0.05)
         request = ["--instances=*-30", "--seeds=1", "--out", tmp_path / "out", "--scheduler"]
-        address = json.loads(where.read_text())["address"]
+        address = json.loads(where.read_text("utf-8"))["address"]
         arguments = [sys.executable, "-m", "cvrp", "reproduce", *request, address]
-        run = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        run = subprocess.Popen(
+            arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+        )
         assert "Waiting for workers" in run.stderr.readline()
     finally:
         scheduler.kill()
@@ -218,7 +220,7 @@ def test_a_sweep_at_equal_time_ends_in_a_folder_that_can_be_published(tmp_path, 
     assert runs.groupby("algorithm").size().to_dict() == counts | {"paper[vehicles=free]": 4}
     assert (results.expand(runs, "parameters")["time_limit"] == 0.05).all()
     assert "mine (1) is mine[size=1,vehicles=free]." in done.out
-    assert (out / "mine.algorithm/helpers.py").read_text() == CHUNKS
+    assert (out / "mine.algorithm/helpers.py").read_text("utf-8") == CHUNKS
     assert (out / "report/runs.pdf").read_bytes().startswith(b"%PDF")
     assert "time limit of 0.05 s" in text_of(out / "results.ipynb")
     kept = [path.read_bytes() for path in out.rglob("*") if path.is_file()]
@@ -304,7 +306,9 @@ def test_two_versions_give_their_plain_calls_on_a_worker_that_lacks_their_folder
             cluster.scheduler_address,
         ]
         arguments = [sys.executable, "-m", "cvrp", "reproduce", *request]
-        with subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as run:
+        with subprocess.Popen(
+            arguments, cwd=tmp_path, stderr=subprocess.PIPE, encoding="utf-8"
+        ) as run:
             assert "Waiting for workers" in run.stderr.readline()
             shutil.rmtree(project)
             cluster.scale(1)

@@ -26,7 +26,9 @@ REQUEST = [f"--instances={','.join(NAMES)}", "--seeds=2", *(f"--algorithm={a}" f
 
 def start(folder, *arguments):
     command = [sys.executable, "-m", "cvrp", "reproduce", *arguments, "--out", str(folder)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+    )
 
 
 def outcome(folder):
@@ -177,7 +179,7 @@ def test_a_failing_and_a_hanging_notebook_do_not_stop_the_others(tmp_path):
 
 
 def test_the_command_takes_own_files_and_names_a_failure(tmp_path):
-    text = examples.path("scattered-15").read_text()
+    text = examples.path("scattered-15").read_text("utf-8")
     (tmp_path / "mine.vrp").write_text(text)
     (tmp_path / "limited.vrp").write_text(text.replace("CAPACITY", "DISTANCE : 900\nCAPACITY"))
     run = start(tmp_path / "out", "--instances", str(tmp_path / "*.vrp"), "--seeds=1", "--jobs=1")
@@ -257,7 +259,7 @@ def test_a_foreign_results_file_is_left_alone(tmp_path):
     (tmp_path / "results.csv").write_text("name,score\nmine,1\n")
     with pytest.raises(cvrp.InputError, match="does not hold records"):
         reproduce(NAMES[0], 1, tmp_path, algorithms="paper")
-    assert (tmp_path / "results.csv").read_text() == "name,score\nmine,1\n"
+    assert (tmp_path / "results.csv").read_text("utf-8") == "name,score\nmine,1\n"
 
 
 def test_runs_of_other_code_are_not_taken_for_ours(finished, monkeypatch):

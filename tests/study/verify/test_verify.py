@@ -120,7 +120,7 @@ def test_a_forged_certificate_lowers_no_ceiling(verify, tmp_path, monkeypatch):
     )
     assert verify("greedy-ceiling")[1]["greedy-ceiling"]["found"] == 70
     path = certificates.path("A-n32-k5")
-    for text, found in (path.read_text().replace("[44, 72", "[45, 71"), 71), ("{", None):
+    for text, found in (path.read_text("utf-8").replace("[44, 72", "[45, 71"), 71), ("{", None):
         path.write_text(text)
         done, outcomes = verify("greedy-ceiling")
         assert (done.status, outcomes["greedy-ceiling"]["found"]) == (1, found)
