@@ -57,8 +57,8 @@ def read(phrase, text):
     ("in_article", "in_book"),
     [
         ("no optimal solution of # of the", "the shortest routes for # of its problems"),
-        ("thus finds at most # optima", "which leaves at most #."),
-        ("added later, finds # optima", "the shortest routes for # problems by itself"),
+        ("thus finds at most # optima", "That leaves at most #."),
+        ("added later, finds # optima", "that part alone finds the shortest routes for # problems"),
     ],
 )
 def test_its_headline_is_the_books(text, in_article, in_book):
