@@ -7,10 +7,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from sphinx.application import Sphinx
 
-from cvrp.resources import shipped
-from cvrp.study import records
 from cvrp.study.analysis import pages, results, tables
-from cvrp.study.running import solutions
+from cvrp.study.running import replay, solutions
 
 BIBTEX = re.compile(r"^```bibtex\n(@\w+\{([\w-]+),.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -36,8 +34,7 @@ def table_three(folder: Path) -> None:
 
 def best_routes(folder: Path) -> None:
     """The routes behind each best gap of Table III, singly and in one archive."""
-    stored = records.read(shipped("data/results/results.csv"))[0]
-    reported = pages.leading(stored, [], in_book=True)
+    reported = pages.leading(replay.load(replay.STUDY), [], in_book=True)
     solutions.write(folder / "solutions", reported, reported)
     shutil.make_archive(str(folder / "solutions"), "zip", folder, "solutions")
 
@@ -45,7 +42,7 @@ def best_routes(folder: Path) -> None:
 def all_records(folder: Path) -> None:
     """Under the paths that they have in the project, so that the page's code reads them."""
     with ZipFile(folder / "records.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
-        for path in sorted(shipped("data/results").iterdir()):
+        for path in sorted(replay.STORED.iterdir()):
             archive.write(path, f"data/results/{path.name}")
 
 
