@@ -69,7 +69,7 @@ def check(instance: Instance, routes: Sequence[Sequence[int]]) -> Report:
 
 
 def without_depot(instance: Instance, routes: Any) -> list[list[int]]:
-    """`as_routes`, where a route may also begin and end with the depot."""
+    """The routes as lists, without the depot if they begin and end with it."""
     return [
         route[1:-1] if len(route) > 1 and route[0] == route[-1] == instance.depot else route
         for route in as_routes(routes)
@@ -87,7 +87,7 @@ def as_routes(routes: Any) -> list[list[int]]:
 
 
 def distance(instance: Instance, start: int, end: int) -> float:
-    """One leg, under the instance's metric and rounding."""
+    """The distance from one stop to another, rounded as the instance says."""
     if start == end:
         return 0.0
     length = _unrounded_distance(instance, start, end)
@@ -148,7 +148,7 @@ def visit_violations(instance: Instance, routes: Sequence[Sequence[int]]) -> Ite
 
 
 def counts_from_one(instance: Instance, routes: Sequence[Sequence[int]]) -> bool:
-    """Whether these would visit every customer, if each number were one less."""
+    """Whether the routes would visit every customer, if each number were one less."""
     visited, depot = {stop for route in routes for stop in route}, {instance.depot}
     # A reader takes the number that a customer then shares with the depot for a return to it.
     shifted = {stop + 1 for stop in instance.customers} - depot
@@ -162,6 +162,7 @@ def _customer(instance: Instance, stop: int) -> str:
 
 
 def _fleet_violations(instance: Instance, routes: Sequence[Sequence[int]]) -> Iterator[str]:
+    """A sentence if there are too many routes for the fleet, or too few for an exact one."""
     used, fleet = sum(len(route) > 0 for route in routes), instance.vehicles
     if fleet is not None and used > fleet:
         yield f"{used} routes are used, but the fleet has {fleet} vehicles"
@@ -172,6 +173,7 @@ def _fleet_violations(instance: Instance, routes: Sequence[Sequence[int]]) -> It
 def _length_violations(
     instance: Instance, number: int, stops: Sequence[int], length: float
 ) -> Iterator[str]:
+    """A sentence if routes have a limit on their length, and this one passes it."""
     limit, service = instance.max_route_length, instance.service_times
     length = instance.duration(length)
     if service is not None:

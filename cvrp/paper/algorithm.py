@@ -166,6 +166,7 @@ def _run_savings(
 
 
 def _cost(harmony: Harmony, counts: bool = True) -> float:
+    """The length to report to the budget: infinite unless the harmony is feasible and counts."""
     return harmony.length if counts and harmony.excess == 0 else math.inf
 
 

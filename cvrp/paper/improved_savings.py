@@ -161,5 +161,6 @@ def any_fit(loads: np.ndarray, far_end: np.ndarray, capacity: int) -> bool:
 
 @hot_kernel
 def copy_entries(source: np.ndarray, target: np.ndarray) -> None:
+    """Overwrite `target` with `source`."""
     for place in range(len(source)):
         target[place] = source[place]

@@ -25,6 +25,7 @@ def local_search(model: Model, harmony: Harmony) -> Harmony:
 
 @kernel
 def to_tour(harmony: Harmony) -> np.ndarray:
+    """The routes as one array, with a 0 for the depot before, between and after them."""
     # Unsigned, so that numba need not test each lookup of a distance for a negative index.
     tour = np.zeros(len(harmony.notes) + count_routes(harmony.starts) + 1, np.uint32)
     depots = 0
@@ -36,6 +37,7 @@ def to_tour(harmony: Harmony) -> np.ndarray:
 
 @kernel
 def from_tour(model: Model, tour: np.ndarray) -> Harmony:
+    """The harmony that has a tour's routes."""
     n = len(model.demands) - 1
     notes, starts, filled = np.empty(n, np.int64), np.empty(n, np.bool_), 0
     for place in range(1, len(tour)):

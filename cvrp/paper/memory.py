@@ -72,6 +72,7 @@ def update(memory: Memory, new: Harmony, rules: Rules) -> int:
 
 @hot_kernel
 def beats(new: Harmony, memory: Memory, row: int, rules: Rules) -> bool:
+    """Whether the new harmony is better than the one in this row."""
     if rules.by_fleet:
         return outranks(new.length, new.excess, memory.lengths[row], memory.excess[row])
     return new.length < memory.lengths[row]
@@ -79,6 +80,7 @@ def beats(new: Harmony, memory: Memory, row: int, rules: Rules) -> bool:
 
 @hot_kernel
 def holds(memory: Memory, harmony: Harmony) -> bool:
+    """Whether the memory has this very harmony already."""
     for row in range(len(memory.lengths)):
         same = memory.lengths[row] == harmony.length
         for place in range(len(harmony.notes) if same else 0):
@@ -90,6 +92,7 @@ def holds(memory: Memory, harmony: Harmony) -> bool:
 
 @hot_kernel
 def store(memory: Memory, row: int, harmony: Harmony) -> None:
+    """Write a harmony over one row of the memory."""
     for place in range(len(harmony.notes)):
         memory.notes[row, place] = harmony.notes[place]
         memory.starts[row, place] = harmony.starts[place]

@@ -51,6 +51,7 @@ def clarke_wright(model: Model, entries: np.ndarray) -> Harmony:
 
 @kernel
 def lone_routes(model: Model) -> Chains:
+    """The starting point, in which every customer has a route of its own."""
     size = len(model.demands)
     far_end, loads = np.empty(size, np.int64), np.empty(size, np.int64)
     for node in range(size):

@@ -35,17 +35,23 @@ int64 = cast(Callable[[Any], int], numba.int64)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python may call. It releases the GIL, and is cached on disk."""
+    """Have numba compile a function, so that it runs fast and gives the same answers.
+
+    Python may call it. It releases the GIL, and is cached on disk.
+    """
     return _cached(function)
 
 
 def hot_kernel(function: Function) -> Function:
-    """A `kernel` that allocates no array: it counts no references, and compiles much sooner."""
+    """Have numba compile a function that makes no new array.
+
+    It is a `kernel` that counts no references, and so compiles much sooner.
+    """
     return _cached(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
-    """A step of a `hot_kernel`, merged into its callers. Python cannot call it."""
+    """Have numba compile a step of a `hot_kernel` into its callers. Python cannot call it."""
     options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, **OPTIONS}
     return cast(Function, numba.njit(forceinline=True, **options)(function))
 

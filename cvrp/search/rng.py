@@ -6,7 +6,7 @@ from cvrp.search.jit import hot_kernel
 
 
 def new_state(seed: int, stream: int = 0) -> np.ndarray:
-    """A (1,) uint64 array that the draws below advance in place."""
+    """The state of a generator of random numbers: a (1,) uint64 array that each draw advances."""
     return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
 
 
@@ -22,11 +22,11 @@ def bits(state: np.ndarray) -> np.uint64:
 
 @hot_kernel
 def uniform(state: np.ndarray) -> float:
-    """A number in [0, 1)."""
+    """A random number from 0 up to, but not including, 1."""
     return np.int64(bits(state) >> np.uint64(11)) * 2.0**-53
 
 
 @hot_kernel
 def below(state: np.ndarray, bound: int) -> int:
-    """An integer from 0 to bound - 1, for a bound under 2**31."""
+    """A random integer from 0 to bound - 1, for a bound under 2**31."""
     return (int(np.int64(bits(state) >> np.uint64(32))) * bound) >> 32

@@ -104,6 +104,7 @@ def memory_size(iterations: float, customers: int, workers: int = 1) -> int:
 
 
 def improvisation(run: Run, base: Remembered, donor: Remembered, random_rate: float) -> Job:
+    """Mix two parents, and give the child with the brief annealing that is to mend it."""
     model, rng = run.model, run.rng
     mixture = inherit(base, donor, rng)
     hot, effort = SEAM_HOT, SEAM_EFFORT

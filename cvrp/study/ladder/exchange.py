@@ -88,6 +88,7 @@ def is_promising(model: Model, layout: Layout, i: int, j: int) -> bool:
 
 @inlined
 def overload(model: Model, load: int) -> int:
+    """By how much a load exceeds the capacity."""
     return max(0, load - model.capacity)
 
 
@@ -127,6 +128,7 @@ def turn_some_routes(tour: np.ndarray, state: np.ndarray) -> None:
 
 @hot_kernel
 def survey(model: Model, layout: Layout) -> None:
+    """Bring the layout's loads and places up to date with its tour."""
     tour, loads, carried, ends, places = layout
     weigh_routes(model.demands, tour, loads)
     for place in range(1, len(tour)):

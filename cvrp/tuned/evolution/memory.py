@@ -74,6 +74,7 @@ class Memory:
 
 
 def _rank(member: Remembered) -> tuple[float, float]:
+    """What the memory is sorted by: how far a harmony breaks the limits, and then its cost."""
     return member.harmony.rank
 
 

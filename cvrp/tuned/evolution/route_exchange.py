@@ -58,6 +58,7 @@ def seam(displaced: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
 
 
 def _marked(marks: np.ndarray) -> np.ndarray:
+    """The numbers of the marked customers."""
     return marks.nonzero()[0].astype(np.uint32)
 
 

@@ -98,6 +98,7 @@ def _move_a_stretch(
 def _learn(
     plan: Plan, recipes: np.ndarray, recipe: np.ndarray, jump: float, rng: np.ndarray
 ) -> None:
+    """Reward the way of ruining that was just used, by how much it changed the cost."""
     if abs(jump) > 1e-6:
         reloaded = False
         for index in range(plan.tally[0].touched_routes):
