@@ -19,7 +19,7 @@ from cvrp.search.problem import Routes
 from cvrp.show import plots, style
 from cvrp.study.analysis import results
 
-PALE = "#D9D9D9"
+PALE, HIGHLIGHT = "#D9D9D9", "#FFF0A0"
 FRONT = "scattered-60"
 
 
@@ -90,13 +90,21 @@ def problem_and_answer() -> Figure:
     return figure
 
 
-def maps(instance: Instance, panels: Mapping[str, Routes], labels: bool = False) -> None:
-    """Show solutions of one instance side by side, each under its title."""
+def maps(
+    instance: Instance,
+    panels: Mapping[str, Routes],
+    labels: bool = False,
+    marked: Sequence[list[int]] = (),
+) -> None:
+    """Show solutions side by side, each under its title, with a band along any `marked` route."""
     columns = 3 if len(panels) == 3 else 2
     rows = -(-len(panels) // columns)
     _, axes = plt.subplots(rows, columns, figsize=(style.WIDTH, 0.4 + 5.8 / columns * rows))
     for ax, (title, routes) in zip(np.ravel(axes), panels.items(), strict=True):
         plots.routes(instance, routes, ax, labels=labels).set_title(title)
+        for route in filter(marked.__contains__, routes):
+            points = np.asarray(instance.coordinates)[[instance.depot, *route, instance.depot]]
+            ax.plot(*points.T, color=HIGHLIGHT, linewidth=9, solid_joinstyle="round", zorder=0)
         ax.label_outer()
         ax.axison = columns == 2
     plt.show()
