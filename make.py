@@ -204,7 +204,8 @@ def module(*arguments: str, excused: int = 0) -> None:
 
 
 def run(*command: "str | Path", excused: int = 0) -> None:
-    print(Path(command[0]).stem, *command[1:], flush=True)
+    # In one piece, since two threads may be starting a command each.
+    print(" ".join(map(str, [Path(command[0]).stem, *command[1:]])) + "\n", end="", flush=True)
     if (status := subprocess.call(command)) not in (0, excused):
         raise subprocess.CalledProcessError(status, command)
 

@@ -66,14 +66,19 @@ def is_known(label: str) -> bool:
         return False
 
 
-def make(runs: Iterable[Run], journal: Path | None = None) -> dict[Run, Record]:
-    """Each run's record, in the order given. Those that a `journal` holds are not made again."""
+def make(
+    runs: Iterable[Run], journal: Path | None = None, to_optimum: bool = False
+) -> dict[Run, Record]:
+    """Each run's record, in the order given. Those that a `journal` holds are not made again.
+
+    With `to_optimum`, a run ends on reaching a proven optimum. Its routes could not change later.
+    """
     wanted = list(dict.fromkeys(runs))
     made = {Run.of(each): each for each in records.read(journal)[0]} if journal else {}
     if missing := [run for run in wanted if run not in made]:
         _compile({run.label for run in missing})
         with _pool() as pool, progress(len(missing), "runs") as advance:
-            for done in as_completed([pool.submit(_record, run) for run in missing]):
+            for done in as_completed([pool.submit(_record, run, to_optimum) for run in missing]):
                 record = made[Run.of(done.result())] = done.result()
                 if journal:
                     records.append(journal, [record])
@@ -92,9 +97,9 @@ def until_optimal(label: str, seeds: range, earlier: list[Record], journal: Path
     return sorted(found, key=lambda run: studies.ALL.index(run["instance"]))
 
 
-def _record(run: Run) -> Record:
+def _record(run: Run, to_optimum: bool) -> Record:
     subject, variant = subject_of(run.instance), variant_of(run.label)
-    target = subject.best_known if run.label == studies.CEILING else None
+    target = subject.best_known if to_optimum or run.label == studies.CEILING else None
     record = record_of(subject, variant, variant.solve(subject.instance, run.seed, target))
     return records.parse(records.as_lines([record]))[0][0]  # with the types of a stored one
 

@@ -36,13 +36,15 @@ def sample(stored: Iterable[Record], most: int = 3, seconds: float = 4) -> list[
     return [run for own in chosen.values() for run in own]
 
 
-def differences(stored: Iterable[Record], fresh: dict[Run, Record]) -> dict[Run, str]:
+def differences(
+    stored: Iterable[Record], fresh: dict[Run, Record], apart_from: str = ""
+) -> dict[Run, str]:
     """A sentence for each stored run that did not come out the same when made again."""
-    found = {}
+    found, columns = {}, [column for column in COMPARED if column != apart_from]
     for old in stored:
         if (new := fresh.get(run := Run.of(old))) is None:
             found[run] = f"{run}: no run was made."
-        elif changes := [text for key in COMPARED for text in _changes(key, old[key], new[key])]:
+        elif changes := [text for key in columns for text in _changes(key, old[key], new[key])]:
             found[run] = f"{run}: the rerun differs in {', '.join(changes)}."
     return found
 

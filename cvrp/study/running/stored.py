@@ -152,11 +152,10 @@ def rerun(keep_outcome: bool = False, fall_back: bool = True) -> bool:
         chosen, file = subjects.select(examples.NAMES), EXAMPLES
     folder = RUNS / "rerun"
     shutil.rmtree(folder, ignore_errors=True)
-    done = run_plans([(subject, FIRST_SEED) for subject in chosen], folder)
-    fresh = {Run.of(run): run for run in records.read(folder / "results.csv")[0]}
+    done = run_plans([(subject, dict.fromkeys(studies.FIXED, 1)) for subject in chosen], folder)
     stored = replay.load(file)
     first = [run for run in stored if run["seed"] == 1 and run["algorithm"] in FIRST_SEED]
-    differing = replay.differences(first, fresh)
+    differing = _differences(first, records.read(folder / "results.csv")[0])
     errors = [f"{name}: {error}" for name, error in done.errors.items()]
     faults = [*errors, *differing.values(), *replay.edits(file, stored)]
     for fault in faults[:MOST_SHOWN]:
@@ -171,6 +170,15 @@ def rerun(keep_outcome: bool = False, fall_back: bool = True) -> bool:
         _write_json(place / "rerun.json", outcome)
     print(_describe(outcome))
     return not faults
+
+
+def _differences(first: list[Record], from_notebooks: list[Record]) -> dict[Run, str]:
+    """A tuned run is repeated only as far as the optimum, for most of its iterations come later."""
+    readings = [run for run in first if run["algorithm"] in studies.FIXED]
+    tuned = [run for run in first if run["algorithm"] not in studies.FIXED]
+    found = replay.differences(readings, {Run.of(run): run for run in from_notebooks})
+    shortened = direct.make(map(Run.of, tuned), to_optimum=True)
+    return found | replay.differences(tuned, shortened, apart_from="iterations")
 
 
 def provenance() -> dict[str, Any]:

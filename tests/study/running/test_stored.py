@@ -68,15 +68,25 @@ def test_without_data_the_examples_stand_in_and_a_changed_cost_fails(tmp_path, m
     monkeypatch.setattr(stored, "RUNS", tmp_path / "runs")
     found = records.read(replay.STORED / "examples.csv")[0]
     found[3]["cost"] += 1
+    tuned = next(r for r in found if (r["instance"], r["algorithm"]) == ("scattered-30", "tuned"))
+    tuned["routes"].reverse()
     (replay.STORED / "examples.csv").write_text(records.as_file(found))
     assert main(["rerun"]) == 1
     out, errors = capsys.readouterr()
     assert "were not rerun" in out
-    assert "5 of 6 shipped examples gave their stored results" in out
+    assert "4 of 6 shipped examples gave their stored results" in out
     assert "71" not in out
     assert "CVRP_DATA" in errors
     assert "scattered-15, paper, seed 1: the rerun differs in cost" in errors
+    assert "scattered-30, tuned, seed 1: the rerun differs in routes" in errors
     assert "FAILED" in stored.latest_rerun()
+
+
+def test_a_tuned_run_that_ends_at_the_optimum_has_the_routes_of_the_whole_run(benchmark_folder):
+    run = direct.Run("A-n32-k5", "tuned", 1)
+    (whole,) = (each for each in replay.load(replay.STUDY) if direct.Run.of(each) == run)
+    short = direct.make([run], to_optimum=True)[run]
+    assert short["iterations"] < whole["iterations"] and short["routes"] == whole["routes"]
 
 
 def test_only_labels_whose_replay_differs_are_redone(benchmark_folder, tmp_path, monkeypatch):
