@@ -37,7 +37,7 @@ def show(
     for name, *values in cells.itertuples():
         first = escape(str(name))
         first = f'<a href="{escape(link(name))}">{first}</a>' if link else first
-        rest = "".join(f"<td>{escape(str(value))}</td>" for value in values)
+        rest = "".join(f"<td>{_cell(str(value))}</td>" for value in values)
         rows.append(f"<tr><th>{first}</th>{rest}</tr>")
     lead, _, more = escape(caption).partition(". ")
     shown: Any = HTML(
@@ -47,6 +47,10 @@ def show(
     )
     shown.to_frame = cells.copy
     return shown
+
+
+def _cell(text: str) -> str:
+    return f"<code>{escape(text)}</code>" if text.startswith("cvrp ") else escape(text)
 
 
 def page_of(instance: str) -> str:
