@@ -70,7 +70,7 @@ def test_its_headline_is_the_books(text, in_article, in_book):
     [
         ("Ten fresh seeds give #.", "11 to 20, solve #."),
         ("its # optima fall to #,", "the optima fall from # to #."),
-        ("it has # optima, where # are", "It then solves #, and the rule asks for #."),
+        ("it has # optima, where # are", "rung then solves #, and the rule asks for #."),
         ("the rest by at most #%", "by at most #%"),
         ("the last step solves # of the other #.", "and # of the other #,"),
     ],

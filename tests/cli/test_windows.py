@@ -10,11 +10,21 @@ from types import SimpleNamespace
 import pytest
 import typer.core
 
+import cvrp
+
 
 def test_a_pattern_reaches_the_command_as_typed(command, file, monkeypatch):
     monkeypatch.chdir(file("x,y,demand\n0,0,0\n1,1,1", "A-1.csv").parent)
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
     assert "A-*: There is no such file" in command("solve", "A-*").err
+
+
+def test_an_impossible_name_is_refused_before_the_search(command, monkeypatch, tmp_path):
+    monkeypatch.setattr(Path, "exists", os.path.exists)  # which hides why, as Windows does
+    monkeypatch.setattr(cvrp, "solve", lambda *_, **__: pytest.fail("searched"))
+    outputs = ("--out", tmp_path / "fine.sol", "--out", tmp_path / f"{'x' * 300}.sol")
+    assert "cannot be written" in command("solve", "scattered-15", *outputs).err
+    assert not list(tmp_path.glob("*.sol"))
 
 
 def test_redirected_output_is_utf_8_whatever_the_code_page(file):

@@ -155,7 +155,8 @@ def test_a_rerun_that_lacks_some_files_fails_before_any_run(
         ("results", "Solutions/A-n80-k10.sol", 142),
         ("rerun", "Instances/A-n80-k10.vrp", 71),
     ]:
-        (copy / lost).parent.chmod(0o755)
+        for path in (copy / lost).parent, copy / lost:  # the originals may be read-only
+            path.chmod(0o755)
         (copy / lost).unlink()
         assert main([command]) == 2
         assert f"1 of {total} benchmark files are missing. A/{lost}" in capsys.readouterr().err

@@ -107,7 +107,7 @@ def test_the_depot(content, given, position, file):
 def test_assumptions_are_noted(file):
     shown = repr(cvrp.read(file("Vehicles: 3\nid,x,y,demand,phone\na,0,0,4,555\nb,1,1,2,556"), 3))
     assert "first row, 'a'" in shown and "demand of 4 is ignored" in shown and "'phone'" in shown
-    assert "'Vehicles: 3' is above the header" in shown
+    assert "'Vehicles: 3' is above the stops" in shown
 
 
 def test_columns_can_be_named_and_can_carry_settings(file):

@@ -34,11 +34,16 @@ def refuse_unwritable(path: Path) -> None:
             if not target.is_file():
                 raise InputError("This is a folder or a device, not a file that can be written.")
             target.open("ab").close()
-        probe = _draft_beside(target)
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        else:
+            _probe(target)  # of a name that Windows forbids, `exists` only says that it is absent
+        _probe(_draft_beside(target))
     except OSError as error:
         raise InputError(f"The file cannot be written ({error.strerror}).") from error
+
+
+def _probe(path: Path) -> None:
+    path.touch(exist_ok=False)
+    path.unlink()
 
 
 def _draft_beside(path: Path) -> Path:

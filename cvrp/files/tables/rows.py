@@ -160,10 +160,10 @@ def _read_title(
         if has_capacity or not said:
             break
         fleet[role] = [each[2] for each in said]
-        notes.append(f"{quoted(said[0][0])} above the header is taken as --{role}.")
+        notes.append(f"{quoted(said[0][0])} above the stops is taken as --{role}.")
         titles = {title: each for title, each in titles.items() if each not in said}
     for title in filter(SETTING.search, titles):
-        notes.append(f"{quoted(title)} is above the header, and was not used.")
+        notes.append(f"{quoted(title)} is above the stops, and was not used.")
     return fleet
 
 
