@@ -1,6 +1,7 @@
 import os
 import signal
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +26,14 @@ def benchmark_folder():
     if not folder or not Path(folder).is_dir():
         pytest.skip("needs the benchmark files: set CVRP_DATA to a folder in CVRPLIB's layout")
     return Path(folder)
+
+
+@pytest.fixture
+def distributed():
+    coarse_clock = len({time.time() for _ in range(1000)}) < 100
+    if os.name == "nt" and sys.version_info < (3, 13) and not coarse_clock:
+        pytest.skip("Dask would wait for ever for Windows's coarse clock, which Wine lacks")
+    return pytest.importorskip("distributed")
 
 
 @pytest.fixture

@@ -95,8 +95,8 @@ def text_of(path):
     return "".join(str(out) for cell in cells for out in cell.get("outputs", []))
 
 
+@pytest.mark.usefixtures("distributed")
 def test_a_notebooks_function_runs_here_and_on_a_cluster_and_is_stale_once_edited(tmp_path):
-    pytest.importorskip("distributed")
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, CELLS)])
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     assert set(pd.read_csv(tmp_path / "there/results.csv")["algorithm"]) == {"mine", "paper"}
@@ -136,8 +136,8 @@ def test_functions_that_lie_raise_hang_or_crash_stop_no_other_run(tmp_path, comm
         assert f"cvrp{os.sep}study" not in said
 
 
+@pytest.mark.usefixtures("distributed")
 def test_a_lost_scheduler_is_reported_in_words_and_there_is_still_a_report(tmp_path):
-    pytest.importorskip("distributed")
     where = tmp_path / "scheduler.json"
     options = ["--host=127.0.0.1", "--port=0", "--dashboard-address=127.0.0.1:0"]
     dask = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--scheduler-file", where]
@@ -278,9 +278,8 @@ PLAIN = "import cvrp, idea; print([r[1:-1] for r in idea.{}(cvrp.read('scattered
 
 
 def test_two_versions_give_their_plain_calls_on_a_worker_that_lacks_their_folder(
-    tmp_path, monkeypatch
+    distributed, tmp_path, monkeypatch
 ):
-    distributed = pytest.importorskip("distributed")
     library, project, plain = tmp_path / "site-packages", tmp_path / "project", {}
     library.mkdir()
     (library / "breeder.py").write_text(

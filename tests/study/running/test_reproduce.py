@@ -214,8 +214,7 @@ def test_a_killed_run_resumes_even_when_two_runs_take_it_up(undisturbed, tmp_pat
     assert records.read(tmp_path / "results.csv")[0][: len(before)] == before  # times included
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_records(undisturbed, tmp_path):
-    distributed = pytest.importorskip("distributed")
+def test_a_cluster_that_loses_a_worker_gives_the_same_records(distributed, undisturbed, tmp_path):
     workers = []
     with distributed.LocalCluster(
         n_workers=0, host="127.0.0.1", processes=True, dashboard_address="127.0.0.1:0"
@@ -248,8 +247,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_records(undisturbed, tmp_p
     assert outcome(tmp_path / "out") == outcome(undisturbed)
 
 
+@pytest.mark.usefixtures("distributed")
 def test_an_absent_scheduler_is_bad_input(tmp_path, monkeypatch):
-    pytest.importorskip("distributed")
     monkeypatch.setattr("cvrp.study.running.workers.CONNECT_SECONDS", 0.2)
     with pytest.raises(cvrp.InputError, match="No Dask scheduler answers"):
         reproduce(NAMES[0], 1, tmp_path, algorithms="paper", scheduler="tcp://127.0.0.1:9")
