@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import nbformat
@@ -47,7 +48,8 @@ def wait_for(condition):
 def kill_with_children(pid):
     process = psutil.Process(pid)
     for each in [process, *process.children(recursive=True)]:
-        each.kill()
+        with suppress(psutil.NoSuchProcess):  # on Windows a child may end with its parent
+            each.kill()
 
 
 @pytest.fixture(scope="module")
