@@ -45,6 +45,12 @@ def wait_for(condition):
     return found
 
 
+def has_a_kernel(process):
+    # Windows puts a launcher between, and a process that is starting may not show its command.
+    with suppress(psutil.Error, OSError):
+        return any("ipykernel_launcher" in c.cmdline() for c in process.children(recursive=True))
+
+
 def kill_with_children(pid):
     process = psutil.Process(pid)
     for each in [process, *process.children(recursive=True)]:
@@ -237,7 +243,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_records(distributed, undis
         try:
             doomed = add_worker()
             # A child that is a kernel shows that the worker is in the middle of a notebook.
-            wait_for(lambda: any("ipykernel_launcher" in c.cmdline() for c in doomed.children()))
+            wait_for(lambda: has_a_kernel(doomed))
             kill_with_children(doomed.pid)
             add_worker()
             errors = run.communicate(timeout=600)[1]
