@@ -328,7 +328,7 @@ the starting heuristic achieves alone, and publishing the routes.
 The package cvrp-harmony, under the MIT licence, holds the code, a lock file of its dependencies,
 the #method.runs runs of the study with their routes, those of @rungs, and an executable book with
 further analyses. It needs Python 3.11 or later and make. The runs were made with Python
-#method.python on Linux, the only system that we have tried. The instances are not redistributed:
+#method.python on Linux. The instances are not redistributed:
 they are fetched from CVRPLIB, or read from a local copy, and verified by checksum.
 
 Each headline figure has a command that finds it afresh and compares (@claims). The verdict's runs are
