@@ -18,6 +18,7 @@ import cvrp
 from cvrp.files import examples
 from cvrp.study import records
 from cvrp.study.design import variants
+from cvrp.study.own.process import kill_family
 from cvrp.study.running import reproduce
 
 NAMES = ["scattered-15", "clustered-30", "scattered-30"]
@@ -49,13 +50,6 @@ def has_a_kernel(process):
     # Windows puts a launcher between, and a process that is starting may not show its command.
     with suppress(psutil.Error, OSError):
         return any("ipykernel_launcher" in c.cmdline() for c in process.children(recursive=True))
-
-
-def kill_with_children(pid):
-    process = psutil.Process(pid)
-    for each in [process, *process.children(recursive=True)]:
-        with suppress(psutil.NoSuchProcess):  # on Windows a child may end with its parent
-            each.kill()
 
 
 @pytest.fixture(scope="module")
@@ -208,7 +202,7 @@ def test_the_command_refuses_a_misspelt_parameter_before_it_writes(tmp_path):
 def test_a_killed_run_resumes_even_when_two_runs_take_it_up(undisturbed, tmp_path):
     killed = start(tmp_path, *REQUEST, "--jobs=1")
     wait_for((tmp_path / f"{NAMES[0]}.ipynb").exists)
-    kill_with_children(killed.pid)
+    kill_family(killed.pid)
     killed.communicate()
     assert not (tmp_path / "results.ipynb").exists()
     before = records.read(tmp_path / "results.csv")[0]
@@ -244,7 +238,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_records(distributed, undis
             doomed = add_worker()
             # A child that is a kernel shows that the worker is in the middle of a notebook.
             wait_for(lambda: has_a_kernel(doomed))
-            kill_with_children(doomed.pid)
+            kill_family(doomed.pid)
             add_worker()
             errors = run.communicate(timeout=600)[1]
         finally:
