@@ -15,17 +15,6 @@ from cvrp.study.design import studies
 from cvrp.study.ladder.rungs import FRESH_SEEDS, KNOCKOUTS, STEPS, TRIED_ON
 
 TOP = list(STEPS)[-1]
-TITLES = {
-    "ground": "The charitable reading",
-    "successors": "Inherit successors",
-    "polish": "Local search on each child",
-    "quiet": "No mutation",
-    "exchange": "CROSS exchange",
-    "overload": "A penalty for overload",
-    "rank": "Selection by rank",
-    "diverse": "Crowding",
-}
-"""The rungs' names in tables and figures. Rewording them here outdates no stored run."""
 HELD_OUT = [name for name in studies.ALL if name not in studies.ALL[TRIED_ON]]
 
 
@@ -124,4 +113,4 @@ def figure(runs: pd.DataFrame) -> Figure:
 
 
 def _titles() -> list[str]:
-    return [f"{height}. {TITLES[name]}" for height, name in enumerate(STEPS)]
+    return [f"{height}. {title}" for height, (title, _) in enumerate(STEPS.values())]

@@ -116,13 +116,13 @@ class Rung:
 
 STEPS: dict[str, tuple[str, dict[str, Any]]] = {
     "ground": ("The charitable reading", {}),
-    "successors": ("Remember successors", {"improvise": by_successor}),
-    "polish": ("Polish each improvisation", {"finish": polished}),
-    "quiet": ("Add no noise", {"noise": False}),
-    "exchange": ("Exchange stretches", {"finish": exchanged}),
-    "overload": ("Allow overload, at a price", {"finish": overloaded}),
-    "rank": ("Favour the best", {"improvise": by_rank}),
-    "diverse": ("Keep the memory diverse", {"update": update_among_alike}),
+    "successors": ("Inherit successors", {"improvise": by_successor}),
+    "polish": ("Local search on each child", {"finish": polished}),
+    "quiet": ("No mutation", {"noise": False}),
+    "exchange": ("CROSS exchange", {"finish": exchanged}),
+    "overload": ("A penalty for overload", {"finish": overloaded}),
+    "rank": ("Selection by rank", {"improvise": by_rank}),
+    "diverse": ("Crowding", {"update": update_among_alike}),
 }
 """From the bottom up: each rung's title, and what it changes in the one below."""
 

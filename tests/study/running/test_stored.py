@@ -25,7 +25,6 @@ def test_the_stored_study_is_whole_and_small():
         for variant, seeds in expanded(plan)
         for seed in range(1, seeds + 1)
     ]
-    runs = runs[~runs["algorithm"].str.startswith("kindest[savings_patience")]  # No page uses them.
     assert list(runs[["instance", "algorithm", "seed"]].itertuples(index=False)) == planned
     assert sum(path.stat().st_size for path in replay.STORED.iterdir()) < 20_000_000
 
