@@ -60,7 +60,10 @@ def test_the_conda_environment_installs_the_locked_packages():
 def test_the_citation_is_of_this_version():
     citation = yaml.safe_load(text("CITATION.cff"))
     assert citation["version"] == ABOUT["version"]
-    assert citation["date-released"].year == 2026, "or its BibTeX has no year"
+    years = re.findall(
+        r"contributors \((\d+)\)|year += {(\d+)}", text("notebooks/reference/cite.md")
+    )
+    assert {"".join(year) for year in years} == {str(citation["date-released"].year)}
     assert citation["license"] == ABOUT["license"]
     assert citation["authors"] == ABOUT["authors"]
     assert citation["references"][0]["title"] in text("references.bib")
