@@ -87,12 +87,28 @@ def test_the_planner_compares_only_when_asked_and_only_feasible_routes(tab):
     expect(rivals).to_contain_text(f"Optimum{optimum:.2f}Yours is {gap:.1%} longer.")
     expect(rivals).to_contain_text("Yours is just as short.")
 
+    by_key(tab.locator(".van").last)
     tab.get_by_role("button", name="Customer 4,").press("Space")
     expect(tab.locator(".van").last).to_contain_text("[3, 5]")
     expect(rivals).not_to_contain_text("Yours is")
-    by_key(tab.locator(".van").last)
+    by_key(tab.get_by_role("button", name="Hide comparison"))
+    expect(rivals).to_be_empty()
+    by_key(tab.get_by_role("button", name="Compare"))
+    by_key(tab.get_by_role("button", name="Clear"))
+    expect(rivals).to_be_empty()
+
+
+@pytest.mark.browser
+def test_the_planner_moves_a_customer_between_vans_and_knows_when_to_stop_asking(tab):
+    five, best = solved("paper-five")
+    tab.set_content(planner(five, {"Optimum": best}).data)
+    build(tab, [[1, 2], [3, 4, 5]], by_key)
     by_key(tab.get_by_role("button", name="Customer 4,"))
-    expect(tab.locator(".van").last).to_contain_text("[3, 5, 4]")
+    expect(tab.locator(".van")).to_contain_text(["[1, 2, 4]", "[3, 5]"])
+    expect(tab.get_by_role("status")).to_contain_text("Can you shorten it?")
+    by_key(tab.get_by_role("button", name="Clear"))
+    build(tab, best, by_key)
+    expect(tab.get_by_role("status")).to_contain_text("We know of none shorter.")
 
 
 @pytest.mark.browser
@@ -158,9 +174,9 @@ def test_from_disk_a_finger_reaches_the_optimum_of_chapter_1(phone, built):
 def test_from_disk_a_finger_and_the_keys_move_the_sliders_of_chapter_10(phone, built):
     phone.goto((built.resolve() / "notebooks/10-mechanism.html").as_uri())
     shown = phone.locator("cvrp-improviser")
-    expect(shown).to_contain_text(re.compile(r"On average, 1\d%"))
+    expect(shown).to_contain_text(re.compile(r"On average, about 1\d%"))
     shown.get_by_role("slider", name="PAR").tap(position={"x": 2, "y": 17})
     shown.get_by_role("slider", name="HMCR").press("End")
     expect(shown).to_contain_text("HMCR1.00PAR0.00")
-    expect(shown).to_contain_text(re.compile(r"On average, [89]\d%"))
+    expect(shown).to_contain_text(re.compile(r"On average, about [89]\d%"))
     assert shown.evaluate("widget => widget.scrollWidth <= widget.clientWidth")

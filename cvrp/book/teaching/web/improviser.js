@@ -54,7 +54,7 @@ function edgesOf(routes) {
 function drawEdges(data, routes, others, otherwise) {
   const shared = edgesOf(others);
   return [
-    ...routes.map((route) => path(data, [route[0], 0, route.at(-1)], { class: "ghost leg" })),
+    ...routes.map((route) => path(data, [route[0], 0, route.at(-1)], { class: "home" })),
     ...[...edgesOf(routes)].map(([name, pair]) => path(data, pair, { class: shared.has(name) ? "kept" : otherwise })),
     ...drawStops(data),
   ];
@@ -90,7 +90,7 @@ define("cvrp-improviser", (data, root) => {
     after.replaceChildren(...drawEdges(data, routes, data.good, "added"));
     title.textContent = `Improvised: ${number(lengthOf(data, routes))}`;
     status.replaceChildren(
-      html("strong", {}, `On average, ${(100 * share).toFixed(0)}% of the edges survive`),
+      html("strong", {}, `On average, about ${(100 * share).toFixed(0)}% of the edges survive`),
       ` in ${TRIALS} improvisations. The one shown keeps ${survivors(routes)} of ${wanted.size}.`,
       routes.length > data.vehicles ? ` It needs ${routes.length} vehicles, and there are ${data.vehicles}.` : "",
     );
@@ -100,6 +100,7 @@ define("cvrp-improviser", (data, root) => {
   show();
   const good = html("p", { class: "title" }, `Good: ${number(lengthOf(data, data.good))}`);
   const key = ["kept", "broken", "added"].map((kind) => html("span", { class: kind }, `${kind} edge`));
+  key.push(html("span", { class: "home" }, "leg to the depot, not counted"));
   return [
     html("div", { class: "controls" }, html("label", {}, "Memory ", chooser), button("again", "Improvise again", show)),
     hmcrRow,

@@ -45,7 +45,8 @@ function comparison(data, routes) {
 
 define("cvrp-planner", (data) => {
   const routes = Array.from({ length: data.vehicles }, () => []);
-  let chosen = 0;
+  const toBeat = Math.min(...data.rivals.map(([, theirs]) => lengthOf(data, theirs)));
+  let [chosen, comparing] = [0, false];
 
   const map = canvas("map", "Your routes");
   const status = html("p", { class: "status", role: "status" });
@@ -55,12 +56,13 @@ define("cvrp-planner", (data) => {
   const depot = pin(data, 0, "Depot: start the next van", () => choose((chosen + 1) % routes.length));
   const vans = routes.map((_, van) => button("van", "", () => choose(van)));
   const compare = button("compare", "Compare", () => {
-    compare.ariaExpanded = compare.ariaExpanded !== "true";
+    comparing = !comparing;
     show();
     rivals.scrollIntoView({ block: "nearest" });
   });
   const clear = button("clear", "Clear", () => {
     routes.forEach((route) => route.splice(0));
+    comparing = false;
     choose(0);
   });
 
@@ -69,10 +71,11 @@ define("cvrp-planner", (data) => {
     show();
   }
 
+  // A customer of the chosen van is taken off it. Any other moves to the end of its route.
   function toggle(customer) {
     const route = routes.find((each) => each.includes(customer));
     if (route) route.splice(route.indexOf(customer), 1);
-    else routes[chosen].push(customer);
+    if (route !== routes[chosen]) routes[chosen].push(customer);
     show();
   }
 
@@ -90,13 +93,15 @@ define("cvrp-planner", (data) => {
       vans[van].ariaPressed = van === chosen;
       vans[van].style.borderLeftColor = data.colors[van];
     });
-    const verdict = faultsOf(data, routes).join(" ") || "This solution is feasible. Can you shorten it?";
+    const challenge = lengthOf(data, routes) > toBeat + 1e-9 ? "Can you shorten it?" : "We know of none shorter.";
+    const verdict = faultsOf(data, routes).join(" ") || `This solution is feasible. ${challenge}`;
     const length = html("strong", {}, `Length ${number(lengthOf(data, routes))}. `);
     status.replaceChildren(length, `You are loading van ${chosen + 1}. `, verdict);
-    rivals.replaceChildren(...(compare.ariaExpanded === "true" ? comparison(data, routes) : []));
+    compare.ariaExpanded = comparing;
+    compare.textContent = comparing ? "Hide comparison" : "Compare";
+    rivals.replaceChildren(...(comparing ? comparison(data, routes) : []));
   }
 
-  compare.ariaExpanded = false;
   show();
   const board = html("div", { class: "board" }, map, depot, ...customers);
   const side = html("div", {}, status, ...vans, html("div", { class: "controls" }, compare, clear));
