@@ -54,9 +54,11 @@ def conventions(instance: Instance) -> Facts:
     if instance.speed is not None:
         facts.append(("Speed", f"{instance.speed:.15g} {instance.unit} an hour"))
     if instance.max_route_length is not None:
-        limit = f"{instance.max_route_length:.15g}{' minutes' if instance.speed else ''}"
+        limit = f"{instance.max_route_length:.15g}"
         counted = "travel" if instance.service_times is None else "travel plus service"
-        facts.append(("Route limit", f"{limit} of {counted}"))
+        in_minutes = f"{limit} minutes of {counted}"
+        in_distance = f"{limit} for {counted}, in the same unit as the distances"
+        facts.append(("Route limit", in_minutes if instance.speed else in_distance))
     facts += [("Note", note) for note in instance.notes]
     return facts + [("Warning", doubt) for doubt in instance.warnings]
 
