@@ -2,7 +2,7 @@
 # launch buttons, and BOOK_PYODIDE to a copy of Pyodide (see cvrp/book/extension.py).
 title: Harmony Search for Vehicle Routing
 author: the cvrp-harmony contributors
-copyright: "2026"
+copyright: "2026-2027"
 exclude_patterns: [".*", dist, runs, notebooks/templates]
 
 repository:

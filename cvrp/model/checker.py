@@ -46,7 +46,11 @@ class Report:
 
 
 def check(instance: Instance, routes: Sequence[Sequence[int]]) -> Report:
-    """Cost and verify routes, given as zero-based positions without the depot or between two."""
+    """Measure the routes, and list every rule that they break.
+
+    A route lists its customers by their positions in the instance, counted from 0. It may leave
+    the depot out, or both begin and end with it.
+    """
     routes = without_depot(instance, routes)
     violations = [*visit_violations(instance, routes), *_fleet_violations(instance, routes)]
     lengths, loads = [], []

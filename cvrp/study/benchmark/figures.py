@@ -11,7 +11,7 @@ from matplotlib.ticker import NullLocator
 import cvrp
 from cvrp.show import style
 from cvrp.study.benchmark import shapes, stored
-from cvrp.study.benchmark.suites import RIVALS, STEPS
+from cvrp.study.benchmark.suites import RIVALS, STEP_TITLES, STEPS
 
 LOOKS: dict[str, dict[str, Any]] = {
     "tuned": {"color": style.GREEN, "marker": "D", "label": "Tuned"},
@@ -65,6 +65,7 @@ def steps(trials: pd.DataFrame) -> Figure:
     """The mean gap as parts are added, with a dot for each instance."""
     runs = stored.steps(trials)
     gaps = stored.mean_gaps(runs, ["instance", "solver"]).unstack()[list(STEPS)]
+    gaps = gaps.rename(columns=STEP_TITLES)
     figure, ax = plt.subplots(figsize=(style.WIDTH, 3.6))
     ax.barh(gaps.columns, gaps.mean(), color=style.GREEN, alpha=0.45)
     for row, step in enumerate(gaps):

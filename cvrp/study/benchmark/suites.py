@@ -40,7 +40,13 @@ STEPS: dict[str, dict[str, Any]] = {
     "+ memory": {"diversity": False},
     "+ diversity": {},
 }
-"""The tuned search built up one part at a time, as options."""
+"""The tuned search built up one part at a time, as options. The stored trials have these keys."""
+STEP_TITLES = {
+    "+ soft limits": "+ penalties",
+    "+ reconnection": "+ 2-opt and 2-opt*",
+    "+ diversity": "+ crowding",
+}
+"""The book's terms, where they differ from the keys."""
 
 
 class Trial(NamedTuple):

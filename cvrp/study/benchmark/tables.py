@@ -6,7 +6,7 @@ import pandas as pd
 
 from cvrp.study.analysis.tables import number, share
 from cvrp.study.benchmark import stored
-from cvrp.study.benchmark.suites import RIVALS, STEPS
+from cvrp.study.benchmark.suites import RIVALS, STEP_TITLES, STEPS
 
 SOLVERS = [*RIVALS, "OR-Tools"]
 TITLES = {"tuned": "Tuned"}
@@ -101,7 +101,7 @@ def steps(trials: pd.DataFrame) -> pd.DataFrame:
     for before, after in pairwise(STEPS):
         gain, low, high = map("{:z.3f}".format, stored.difference(runs, "solver", before, after))
         table.loc[after, ["Gain", "95% confidence interval"]] = gain, f"{low} to {high}"
-    return table.fillna("")
+    return table.fillna("").rename(index=STEP_TITLES)
 
 
 def reading(rows: pd.DataFrame) -> pd.DataFrame:
