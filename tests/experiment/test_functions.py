@@ -18,7 +18,7 @@ import pytest
 
 import cvrp
 from cvrp.experiment import records
-from cvrp.experiment.algorithms import functions
+from cvrp.experiment.algorithms import fresh, functions
 from cvrp.experiment.algorithms.call import call, routes_in
 
 pytestmark = pytest.mark.usefixtures("without_notebooks")
@@ -242,6 +242,38 @@ def test_an_error_a_crash_and_a_hang_are_stored_as_failed_runs(run, monkeypatch)
 
 def is_zombie(pid):
     return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+
+
+SPAWNER = """
+import subprocess, sys, time
+for _ in range(40):
+    sleeper = [sys.executable, "-S", "-c", "import time; time.sleep(30)", sys.argv[1]]
+    subprocess.Popen(sleeper, start_new_session=True)
+    print(flush=True)
+    time.sleep(0.05)
+"""
+
+
+def test_a_process_starts_no_child_while_it_is_being_killed(tmp_path, monkeypatch):
+    children, mark = psutil.Process.children, str(tmp_path)
+
+    def slowly(process, **options):
+        listed = children(process, **options)
+        time.sleep(0.2)
+        return listed
+
+    def survivors():
+        return [p for p in psutil.process_iter(["cmdline"]) if mark in (p.info["cmdline"] or [])]
+
+    monkeypatch.setattr(psutil.Process, "children", slowly)
+    with subprocess.Popen([sys.executable, "-c", SPAWNER, mark], stdout=subprocess.PIPE) as parent:
+        parent.stdout.readline()
+        assert survivors()
+        fresh.kill_family(parent.pid)
+    deadline = time.monotonic() + 10
+    while survivors() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert survivors() == []
 
 
 def test_a_worker_runs_what_it_was_sent_without_the_readers_folder(idea, project):

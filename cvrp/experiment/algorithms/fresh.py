@@ -80,14 +80,16 @@ def abort() -> None:
 
 
 def kill_family(pid: int) -> None:
-    """Kill a process and all that it started. It goes first, or it could start another."""
+    """Kill a process and all that it started."""
     import psutil
 
     with suppress(psutil.Error):
-        parent = psutil.Process(pid)
-        for each in [parent, *parent.children(recursive=True)]:
-            with suppress(psutil.Error):
-                each.kill()
+        process = psutil.Process(pid)
+        with suppress(psutil.Error):
+            process.suspend()  # Otherwise it could start a child after we have listed them.
+            for child in process.children():
+                kill_family(child.pid)
+        process.kill()
     if sys.platform != "win32":  # Its group also holds the programs that have outlived it.
         with suppress(OSError):
             os.killpg(pid, signal.SIGKILL)
